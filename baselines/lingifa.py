@@ -1,0 +1,71 @@
+"""LinGIFA (Réda, Kaufmann and Delahaye-Duriez, 2021)."""
+
+import numpy as np
+
+from baselines.belief import Belief, covariance
+from baselines.top_m import Rules, TopM, gap_index, rank_arms, separate, width
+from linfact_cli.core.arrays import Floats, Ints, compiled
+from linfact_cli.core.bandit import Lever, left
+
+
+@compiled
+def _advance(
+    belief: Belief, lever: Lever, noise: np.random.Generator, rules: Rules, top: Ints, decisions: int
+) -> tuple[bool, bool]:
+    """An arm's index is its mth largest B(i, j). J is the m smallest indices, and b is the largest of those.
+
+    Going through the arms by falling mean lets both loops end early, with the same result as all K² indices.
+    """
+    white, means, m = belief.white, belief.means, len(top)
+    order = np.arange(len(means))
+    scores, rival_indices, rivals = np.empty(m), np.empty(m), np.empty(m, dtype=np.int64)
+    inside = np.zeros(len(means), dtype=np.bool_)
+    for _ in range(decisions):
+        w = width(rules, lever)
+        rank_arms(means, order)
+        widest = 0.0
+        for arm in order:
+            widest = max(widest, covariance(white, arm, arm))
+        reach = 2 * w * np.sqrt(widest)  # no B(i, j) exceeds μ̂_i − μ̂_j by more
+        scores[:] = -np.inf  # minus the m smallest indices so far
+        for j in order:
+            if means[order[m]] - means[j] >= -scores[m - 1]:
+                break
+            rival_indices[:] = -np.inf
+            for i in order:
+                if means[i] - means[j] + reach <= rival_indices[m - 1] or rival_indices[m - 1] >= -scores[m - 1]:
+                    break
+                if i != j:
+                    _keep_largest(rival_indices, rivals, gap_index(white, means, w, i, j), i)
+            _keep_largest(scores, top, -rival_indices[m - 1], j)
+        doubt, doubtful = -scores[m - 1], top[m - 1]
+        if doubt <= rules.slack or left(lever) == 0:
+            return doubt <= rules.slack, left(lever) == 0
+
+        inside[:] = False
+        for arm in top:
+            inside[arm] = True
+        strongest, challenger = -np.inf, 0
+        for arm in range(len(means)):
+            index = -np.inf if inside[arm] else gap_index(white, means, w, arm, doubtful)
+            if index > strongest:
+                strongest, challenger = index, arm
+        separate(belief, lever, noise, rules, doubtful, challenger)
+    return False, False
+
+
+@compiled
+def _keep_largest(values: Floats, owners: Ints, value: float, owner: int) -> None:
+    """Insert into a list that is sorted by falling value, dropping its last entry."""
+    place = len(values) - 1
+    if value > values[place]:
+        while place > 0 and values[place - 1] < value:
+            values[place], owners[place] = values[place - 1], owners[place - 1]
+            place -= 1
+        values[place], owners[place] = value, owner
+
+
+class LinGIFA(TopM):
+    """Top-m identification from gap indices alone (Réda et al., 2021). Uses the hint m."""
+
+    advance = staticmethod(_advance)

@@ -1,0 +1,1 @@
+"""The LinFACT family: one round loop, and a strategy for each variant."""

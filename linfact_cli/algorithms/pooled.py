@@ -1,0 +1,166 @@
+"""linfact-pooled, this project's own variant: LinFACT's rounds and guarantee, without discarding data.
+
+`classify` carries the guarantee. The rivals and the design may be any function of past rounds, so the constants
+here affect only the number of samples.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from linfact_cli.algorithms.confidence import boundaries, confidence_sequence
+from linfact_cli.algorithms.evidence import Comparisons, Deficits
+from linfact_cli.algorithms.rounds import Strategy, run_rounds
+from linfact_cli.core.arrays import Floats, Ints, compiled
+from linfact_cli.core.bandit import Bandit
+from linfact_cli.core.linear import Fit, least_squares, spanning_arms, squared_norms
+from linfact_cli.core.options import NonNegative
+from linfact_cli.core.task import Outcome, Task
+from linfact_cli.design.directions import Listed
+from linfact_cli.design.g_optimal import g_design
+from linfact_cli.design.minimax import minimax_design
+from linfact_cli.design.result import Design
+from linfact_cli.design.rounding import largest_remainders
+
+_LEADERS = 16  # rivals are the top arms, and the averages of the top 2, 3, ...
+_HOPELESS = -2.5  # a comparison this many standard deviations short of ε would only dilute an arm's evidence
+_OPEN_PAIRS = 2000  # about how many threats a design looks at
+_MARGIN_FLOOR = 2.2  # in standard deviations: a smaller estimated margin is mostly noise
+_DESIGN_GAP = 0.05
+_DESIGN_PASSES = 3  # each design starts from the last round's, so improvements add up
+_ROUND_SHARE = 0.25  # of the samples that the design says are still needed
+_GROWTH = (0.05, 1.0)  # the least and the most that a round adds to the total
+_ROUND_FLOOR = 5  # pulls per dimension
+_SPANNING_SHARE = 0.005  # spent on arms that span the space, so that each round estimates every pair
+
+
+@dataclass(frozen=True)
+class LinFactPooled:
+    """This project's own variant: pools all rounds. May also return arms up to `tolerance` worse than ε."""
+
+    rewards: ClassVar = ("gaussian",)
+    tolerance: NonNegative = 0.0
+
+    def run(self, task: Task, bandit: Bandit) -> Outcome:
+        return run_rounds(Pooled(task.features, task.epsilon, task.sigma, task.delta, self.tolerance), bandit)
+
+
+class Pooled(Strategy):
+    """The state follows from the recorded rounds alone, so a campaign rebuilds it by recording them again."""
+
+    def __init__(self, features: Floats, epsilon: float, sigma: float, delta: float, tolerance: float) -> None:
+        super().__init__(features, epsilon, sigma)
+        arms, self.rank = self.features.shape
+        self.tolerance = tolerance / sigma
+        # One way to go wrong per arm: a good arm's deficit overstated, or a bad arm's distance from the best understated.
+        self.sequence = confidence_sequence(self.epsilon, math.log(arms) - math.log(delta))
+        self.deficits = Deficits(arms, self.sequence)
+        self.comparisons = Comparisons(self.features, self.sequence)
+        self.rivals = np.zeros_like(self.features)
+        self.challenged = np.zeros(arms, dtype=bool)
+        self.good |= self.rank == 0
+
+    def classify(self, counts: Ints, sums: Floats) -> None:
+        fit = least_squares(self.features, counts, sums)
+        if fit.factor.shape[1] < self.rank:  # every planned round spans the arms; one that does not proves nothing
+            return
+        challenged = np.flatnonzero(self.challenged & self.undecided)
+        self.deficits.add(fit, challenged, self.rivals[challenged] - self.features[challenged])
+        self.bad |= self.deficits.at_least > self.epsilon
+
+        self.comparisons.add(fit)
+        self.latest = counts / counts.sum()
+        self.fit = least_squares(self.features, self.counts, self.sums)
+        self.means = self.features @ self.fit.theta
+        ranking = np.argsort(-self.means, kind="stable")
+        margin = self.epsilon + self.tolerance
+        hopeful = np.flatnonzero(self.undecided & (self.means >= self.means.max() - margin))
+        contenders = ranking[self.deficits.at_least[ranking] <= 0]
+        most = min(max(_OPEN_PAIRS // max(len(hopeful), 1), 2), 32)
+        self.threats = self.comparisons.threats(hopeful, contenders, margin, most)
+        self.good[hopeful] = True
+        self.good[self.threats.arms] = False
+
+        leaders, arms = self.features[ranking[:_LEADERS]], np.flatnonzero(self.undecided)
+        self.rivals[arms], scores = _best_rivals(self.features[arms], leaders, self.fit, self.epsilon)
+        self.challenged[arms] = scores > _HOPELESS
+
+    def plan(self) -> Floats:
+        floor = _ROUND_FLOOR * self.rank
+        if self.comparisons.rounds:
+            design = self._design(np.inf)
+            total = self.counts.sum()
+            size = max(min(max(_ROUND_SHARE * design.value, _GROWTH[0] * total), _GROWTH[1] * total), floor)
+        else:
+            design, size = g_design(self.features, _DESIGN_GAP), floor
+        counts = largest_remainders(design.weights, math.ceil(size)).astype(np.float64)
+        # Prefer spanning arms that the design pulls anyway.
+        spanning = spanning_arms(self.features * np.sqrt(counts + 0.1)[:, None])
+        counts[spanning] = np.maximum(counts[spanning], math.ceil(_SPANNING_SHARE * size / self.rank))
+        return counts
+
+    def samples_needed(self) -> float:
+        """A rough forecast, which takes a margin that the data cannot yet resolve to be (ε + tolerance)/2."""
+        if not self.undecided.any():
+            return 0.0
+        typical = (self.epsilon + self.tolerance) / 2
+        if self.comparisons.rounds:
+            return self._design(typical).value
+        return 4 * self.rank * self.sequence.level / typical / typical
+
+    def _design(self, largest_floor: float) -> Design:
+        """The design that would close all open comparisons soonest. Its value is the samples that would take."""
+        behind = self.means.max() - self.means
+        likely_bad = self.undecided & (behind > self.epsilon + self.tolerance / 2)
+        losers = np.flatnonzero(likely_bad)
+        arms, contenders, totals, precisions = (part[~likely_bad[self.threats.arms]] for part in self.threats)
+        directions = np.vstack(
+            [self.rivals[losers] - self.features[losers], self.features[arms] - self.features[contenders]]
+        )
+        offsets = np.repeat([-self.epsilon, self.epsilon + self.tolerance], [len(losers), len(arms)])
+        noise = np.sqrt(squared_norms(directions @ self.fit.factor))
+        margins = np.maximum(directions @ self.fit.theta + offsets, np.minimum(_MARGIN_FLOOR * noise, largest_floor))
+        lacking = self._lacking(
+            np.concatenate([self.deficits.totals[losers] - self.epsilon * self.deficits.precisions[losers], totals]),
+            np.concatenate([self.deficits.precisions[losers], precisions]),
+            np.maximum(margins, 1e-30),
+        )
+        weighted = Listed(directions * np.sqrt(lacking)[:, None])
+        return minimax_design(self.features, weighted, _DESIGN_GAP, start=self.latest, most_passes=_DESIGN_PASSES)
+
+    def _lacking(self, totals: Floats, precisions: Floats, margins: Floats) -> Floats:
+        """The further precision x at which S + margin·x meets the boundary, taken to be √(b·(W + x))."""
+        final = 2 * (self.sequence.level + 2) / margins**2
+        b = boundaries(self.sequence, final) ** 2 / final
+        root = np.sqrt(np.maximum(b * b + 4 * b * margins * (margins * precisions - totals), 0))
+        return np.maximum((b - 2 * totals * margins + root) / (2 * margins**2), 0.02 * final)
+
+
+@compiled
+def _best_rivals(arms: Floats, leaders: Floats, fit: Fit, epsilon: float) -> tuple[Floats, Floats]:
+    """Each arm's likeliest proof of being bad, and by how many standard deviations it leads the arm by more than ε.
+
+    The average of tied leaders is as good as any of them and has less variance, so averages compete too.
+    """
+    count, rank = leaders.shape
+    options = np.zeros((2 * count, rank))
+    for j in range(count):
+        for k in range(rank):
+            options[j, k] = leaders[j, k]
+            options[count + j, k] = (j * options[count + j - 1, k] + leaders[j, k]) / (j + 1)
+    white, white_options = np.dot(arms, fit.factor), np.dot(options, fit.factor)
+    rivals, scores = np.zeros_like(arms), np.full(len(arms), -np.inf)
+    for i in range(len(arms)):
+        best = 0
+        for j in range(len(options)):
+            lead, variance = -epsilon, 1e-30
+            for k in range(rank):
+                lead += (options[j, k] - arms[i, k]) * fit.theta[k]
+                variance += (white_options[j, k] - white[i, k]) ** 2
+            if lead / np.sqrt(variance) > scores[i]:
+                best, scores[i] = j, lead / np.sqrt(variance)
+        for k in range(rank):
+            rivals[i, k] = options[best, k]
+    return rivals, scores

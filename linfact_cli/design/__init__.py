@@ -1,0 +1,1 @@
+"""Optimal designs: which arms to pull, and in what proportions."""

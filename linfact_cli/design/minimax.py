@@ -1,0 +1,96 @@
+"""The one design problem behind XY, the lower bound, Lazy TTS and linfact-pooled.
+
+Minimise over designs w the largest ‖y‖² in V(w)⁻¹ over a set of directions. For any mixture λ of directions, with
+f = Σ λ_y ‖y‖² and g_a = Σ λ_y (aᵀV⁻¹y)², no design does better than f²/max g_a. The solver works on short lists
+of arms and directions, adds those that violate this certificate, and stops when it holds for all of them.
+"""
+
+import numpy as np
+
+from linfact_cli.core.arrays import Floats, Ints
+from linfact_cli.core.linear import inverse_factor, spanning_arms, squared_norms
+from linfact_cli.design.directions import Directions, Pairs, largest
+from linfact_cli.design.g_optimal import g_design
+from linfact_cli.design.interior_point import solve_listed
+from linfact_cli.design.result import DEFAULT_GAP, Design, trivial_design
+
+_PASSES = 60
+_PRUNING_PASSES = 25  # after these the lists only grow, which rules out cycling
+
+
+def minimax_design(
+    features: Floats,
+    directions: Directions,
+    gap: float = DEFAULT_GAP,
+    *,
+    start: Floats | None = None,
+    most_passes: int = _PASSES,
+) -> Design:
+    """A design over full-rank `features`. Its V is never singular: where the optimum is, tiny weights remain.
+
+    `start` is a non-singular design thought to be near the optimum. With it and a small `most_passes`, a caller
+    that solves a series of similar problems can spread the work over them.
+    """
+    count, rank = features.shape
+    if rank == 0:
+        return trivial_design(count)
+    batch = max(32, 4 * rank, rank * rank // 4)
+    if count <= 2 * batch:
+        arms = basis = np.arange(count)
+        weights = np.full(count, 1 / count)
+    else:
+        weights = g_design(features, 0.1).weights if start is None else start
+        arms = weights.nonzero()[0]
+        basis = arms[spanning_arms(features[arms])]
+    factor = inverse_factor(features, weights)
+    ids, vectors = directions.worst(factor, 4 * batch)
+    variances = squared_norms(vectors @ factor)
+    best = Design(weights, float(variances.max(initial=0.0)), 0.0)
+    if best.value == 0:
+        return trivial_design(count)
+    scale = np.sqrt(best.value)
+    # A zero direction (equal arms) has no finite precision. Any short one that comes to matter is found again.
+    ids, vectors = (part[variances > 1e-10 * best.value] for part in (ids, vectors))
+
+    inner_gap = 0.9 * gap if len(arms) == count else max(gap, 0.05)
+    for passes in range(most_passes):
+        listed = features[arms]
+        shares, mixture = solve_listed(listed, vectors / scale, inner_gap)
+        factor = inverse_factor(listed, shares)
+        white = vectors @ factor
+        variances = squared_norms(white)
+        spread = factor @ ((white.T * mixture) @ white) @ factor.T
+        gains = np.vecdot(features @ spread, features)
+        mixed = mixture @ variances
+        new_ids, new_vectors = directions.worst(factor, 2 * batch)
+        new_variances = squared_norms(new_vectors @ factor)
+
+        value = float(max(variances.max(), new_variances.max()))
+        if value < best.value:
+            weights = np.zeros(count)
+            weights[arms] = shares
+            best = Design(weights, value, best.bound)
+        best = best._replace(bound=max(best.bound, float(mixed * (mixed / gains.max()))))
+        if best.value <= (1 + gap) * best.bound or passes + 1 == most_passes:
+            break
+
+        inner_gap = max(gap / 2, min(inner_gap, (best.value / best.bound - 1) / 8))
+        if passes < _PRUNING_PASSES:
+            ids, vectors = (part[_binding(variances, mixture)] for part in (ids, vectors))
+            arms = arms[_binding(gains[arms], shares)]
+        fresh = ~np.isin(new_ids, ids) & (new_variances > 0.9 * mixed)
+        ids, vectors = np.concatenate([ids, new_ids[fresh]]), np.concatenate([vectors, new_vectors[fresh]])
+        gains[arms] = 0
+        useful = largest(gains, batch)
+        arms = np.unique(np.concatenate([arms, basis, useful[gains[useful] > 0.95 * mixed]]))
+    return best
+
+
+def _binding(scores: Floats, shares: Floats) -> Ints:
+    """The entries worth keeping on a list: those near the top score, or with a real share."""
+    return np.flatnonzero((scores > 0.9 * (shares @ scores)) | (shares > 0.2 / len(shares)))
+
+
+def xy_design(features: Floats, gap: float = DEFAULT_GAP) -> Design:
+    """The XY-optimal design: minimise the largest variance of a difference between two arms."""
+    return minimax_design(features, Pairs(features), gap)

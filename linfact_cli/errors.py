@@ -1,0 +1,35 @@
+"""The errors and warnings that users are meant to read."""
+
+import difflib
+import warnings
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """A mistake in a config, a table or an argument. The message names the place, the cause and the fix."""
+
+
+class RunError(RuntimeError):
+    """Work stopped for a reason outside its input, such as a full disk. What was finished is kept."""
+
+
+class LinfactWarning(UserWarning):
+    """Something that does not stop the work but changes how to read its result."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, LinfactWarning, stacklevel=2)
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the closest choice, or lists the choices if none is close."""
+    options = {choice.casefold(): choice for choice in choices}
+    close = difflib.get_close_matches(word.casefold(), options, n=1)
+    if close:
+        return f"Did you mean {options[close[0]]!r}?"
+    return f"Choose from: {abridge(options.values(), 20)}." if options else "There is nothing to choose from."
+
+
+def abridge(items: Iterable[str], most: int = 8) -> str:
+    listed = list(items)
+    return ", ".join(listed[:most]) + (f" and {len(listed) - most} more" if len(listed) > most else "")
