@@ -81,7 +81,13 @@ class LazyTTS:
 
 @compiled
 def _advance(
-    belief: Belief, lever: Lever, noise: np.random.Generator, tracker: _Tracker, target: Floats, until: int, decisions: int
+    belief: Belief,
+    lever: Lever,
+    noise: np.random.Generator,
+    tracker: _Tracker,
+    target: Floats,
+    until: int,
+    decisions: int,
 ) -> bool:
     """Track `target` until `until` samples are spent, and say whether the stopping rule fired."""
     features, gram, owed = tracker.features, tracker.gram, tracker.owed

@@ -78,7 +78,9 @@ def width(rules: Rules, lever: Lever) -> float:
     """w_t: the authors' heuristic, or the self-normalised bound of Abbasi-Yadkori, Pál and Szepesvári (2011)."""
     t = spent(lever)
     if rules.frequentist:
-        return np.sqrt(2 * rules.level + rules.dimension * np.log1p((t + 1) * rules.growth_of_volume)) + rules.ridge_bias
+        return (
+            np.sqrt(2 * rules.level + rules.dimension * np.log1p((t + 1) * rules.growth_of_volume)) + rules.ridge_bias
+        )
     return np.sqrt(2 * (np.log(np.log(t) + 1) + rules.level))
 
 

@@ -78,7 +78,13 @@ def solve_listed(arms: Floats, directions: Floats, gap: float) -> tuple[Floats, 
 
 @compiled
 def _advance(
-    system: Floats, gradients: Floats, variances: Floats, spend: Floats, arm_duals: Floats, slacks: Floats, duals: Floats
+    system: Floats,
+    gradients: Floats,
+    variances: Floats,
+    spend: Floats,
+    arm_duals: Floats,
+    slacks: Floats,
+    duals: Floats,
 ) -> None:
     """One step of Mehrotra's predictor and corrector, in place."""
     m, n = gradients.shape

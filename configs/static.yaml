@@ -1,0 +1,25 @@
+# The paper's three static settings.
+name: static
+seed: 0
+trials: 100  # the paper's
+delta: 0.05  # ours: the paper states none
+settings:
+  - kind: static
+    d: [8, 12, 16]  # the paper's
+    gap: 1  # the paper's; epsilon is half of it
+    m: 4  # the paper's
+    m_variance: 3  # the paper's
+    sigma: 1  # ours, from the paper's assumption of 1-sub-Gaussian noise
+    instances: 10  # the paper's
+algorithms:
+  - linfact-g
+  - linfact-xy
+  - {name: linfact-xy, label: linfact-xy-tight, pair_radius: tight}  # ours: the same guarantee on a quarter of the budget
+  - linfact-pooled  # this project's own algorithm
+  # batch_growth is ours: after t pulls a decision is repeated max(1, 0.002 t) times. 0 is the published algorithm.
+  - {name: bayesgap, budget: linfact-g, batch_growth: 0.002}  # the budget is the paper's rule
+  - {name: kgcb, budget: linfact-g, batch_growth: 0.002}
+  # slack is ours, and equals epsilon: arms tie here, so with 0 the top-m methods would never stop.
+  - {name: lingifa, slack: 0.5, batch_growth: 0.002}
+  - {name: m-lingape, slack: 0.5, batch_growth: 0.002}
+  - {name: lazy-tts, batch_growth: 0.002}

@@ -1,0 +1,47 @@
+"""The `fit` command."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import linfact_cli
+from linfact_cli.cli.output import Encoding, Sheet, note, print_table, shown, split
+
+app = typer.Typer()
+
+
+@app.command()
+def fit(
+    table: Annotated[Path, typer.Argument(metavar="TABLE", help="Measurements: CSV, TSV or xlsx.")],
+    sites: Annotated[str, typer.Option(metavar="A,B", help="The columns that name each site's substituent.")],
+    activity: Annotated[str, typer.Option(metavar="COLUMN", help="The measured column; higher is better.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="Where to write the contributions.")],
+    log: Annotated[bool, typer.Option("--log", help="The column holds concentrations: fit their -log10.")] = False,
+    top: Annotated[int, typer.Option(metavar="N", help="How many predicted compounds to show.")] = 10,
+    encoding: Encoding = None,
+    sheet: Sheet = None,
+) -> None:
+    """Fit Free-Wilson contributions to measurements."""
+    result = linfact_cli.fit(
+        table, sites=split(sites), activity=activity, out=out, log=log, top=top, encoding=encoding, sheet=sheet
+    )
+    print(f"{result.measurements:,} measurements; {result.columns} columns of rank {result.rank}")
+    print("R² is undefined: all values are equal" if result.r_squared is None else f"R² {result.r_squared:.3f}")
+    print(
+        "residual σ is unknown: the fit uses up every measurement"
+        if result.sigma is None
+        else f"residual σ {result.sigma:.3g}"
+    )
+    if result.inseparable:
+        print("\nThe data cannot separate these contributions from others, so they are left out:")
+        for site, name in result.inseparable:
+            print(f"  {shown(site)}: {shown(name)}")
+    if result.best_unmeasured:
+        print("\nBest predicted compounds not yet measured:")
+        print_table(
+            [*result.sites, "predicted", "standard_error"], ((*row[0], *row[1:]) for row in result.best_unmeasured)
+        )
+    elif top:
+        print("\nEvery compound that the fit can predict has been measured.")
+    note(f"Wrote {len(result.contributions)} contributions to {out}")

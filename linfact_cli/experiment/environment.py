@@ -1,0 +1,36 @@
+"""The software and hardware that a run used."""
+
+import hashlib
+import platform
+import re
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+import joblib
+
+import baselines
+from linfact_cli import version
+
+
+def package_versions() -> dict[str, str]:
+    others = {name: metadata.version(name) for name in ("numpy", "scipy", "numba")}
+    return {"linfact": version.__version__, **others, "python": platform.python_version()}
+
+
+@cache
+def code_fingerprint() -> str:
+    """Changes with any package version or source line that can change a trial's result."""
+    package = Path(version.__file__).parent
+    hashed = hashlib.sha256(repr(package_versions() | {"python": ""}).encode())
+    for folder in (package / "core", package / "design", package / "algorithms", Path(baselines.__file__).parent):
+        for path in sorted(folder.glob("*.py")):
+            hashed.update(path.read_text(encoding="utf-8").encode())
+    return hashed.hexdigest()
+
+
+def hardware() -> dict[str, object]:
+    listing = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", listing.read_text()) if listing.exists() else None
+    processor = model[1] if model else platform.processor() or platform.machine()
+    return {"processor": processor, "cores": joblib.cpu_count(), "system": f"{platform.system()} {platform.machine()}"}

@@ -1,0 +1,76 @@
+"""A run's cells: each is all the trials of one algorithm on one instance at one δ and cap."""
+
+import hashlib
+import itertools
+from dataclasses import dataclass
+
+from linfact_cli.core.digest import digest
+from linfact_cli.core.instance import Instance
+from linfact_cli.experiment.config import Config, Problem
+from linfact_cli.experiment.environment import code_fingerprint
+from linfact_cli.experiment.registry import Entry
+
+
+@dataclass(slots=True, eq=False)
+class Cell:
+    problem: Problem
+    index: int
+    delta: float
+    max_samples: int
+    algorithm: Entry
+    stream: str
+    """What the trials' randomness depends on."""
+    inputs: str
+    """What else their results depend on, a budget taken from another cell aside."""
+    source: "Cell | None" = None
+    """The cell whose mean samples are the budget."""
+    budget: int | None = None
+    key: str | None = None
+    """Where the results are stored; None until the budget is known."""
+
+    @property
+    def instance(self) -> Instance:
+        return self.problem.instances[self.index]
+
+    @property
+    def group(self) -> tuple[str, str, float, int]:
+        """The cell's row in summary.csv."""
+        return self.problem.label, self.algorithm.label, self.delta, self.max_samples
+
+    def settle(self, budget: int | None) -> None:
+        self.budget, self.key = budget, digest(self.stream, self.inputs, budget)
+
+
+def plan_cells(config: Config) -> list[Cell]:
+    """In the order of trials.csv: by setting, δ, cap, algorithm and instance."""
+    fingerprints = {entry.label: entry.fingerprint() for entry in config.algorithms}
+    cells: dict[tuple[object, ...], Cell] = {}
+    for problem in config.problems:
+        contents = [_content(instance) for instance in problem.instances]
+        sweep = itertools.product(config.header.delta, config.header.max_samples, config.algorithms)
+        for (delta, cap, entry), (index, content) in itertools.product(sweep, enumerate(contents)):
+            stream = digest(config.header.seed, problem.identity, index, delta, cap, entry.label)
+            inputs = digest(problem.label, content, fingerprints[entry.label], code_fingerprint())
+            cells[problem.label, index, delta, cap, entry.label] = Cell(
+                problem, index, delta, cap, entry, stream, inputs
+            )
+    for place, cell in cells.items():
+        if cell.algorithm.budget_source is None:
+            cell.settle(None)
+        else:
+            cell.source = cells[*place[:-1], cell.algorithm.budget_source]
+    return list(cells.values())
+
+
+def _content(instance: Instance) -> str:
+    hashed = hashlib.sha256(instance.features.tobytes())
+    hashed.update(instance.means.tobytes())
+    scalars = (
+        instance.epsilon,
+        instance.sigma,
+        instance.reward,
+        instance.misspecification,
+        instance.m,
+        instance.threshold,
+    )
+    return digest(hashed.hexdigest(), instance.features.shape, scalars)

@@ -1,0 +1,1 @@
+"""For experimenters: the Free-Wilson fit and real campaigns."""

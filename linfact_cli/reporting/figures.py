@@ -1,0 +1,97 @@
+"""Which figures a run gets, and writing them."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+import matplotlib
+import pandas as pd
+from matplotlib.figure import Figure
+
+from linfact_cli.core.digest import digest
+from linfact_cli.errors import InputError
+from linfact_cli.files import atomic_write, make_folder
+from linfact_cli.reporting.charts import Panel, comparison, curves
+from linfact_cli.reporting.style import RC, Style, styles
+from linfact_cli.results.run import Run, find_runs
+
+# With no date in them, the same results give the same files.
+_FORMATS: dict[str, dict[str, None]] = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
+_PANELS = 12  # per figure
+_FILE_NAMES = {"seconds": "runtime"}
+
+
+def plot(folder: str | os.PathLike[str], *, format: str = "png") -> list[Path]:
+    """Draw every run at or below `folder` into its `figures/`, and return the files."""
+    if format not in _FORMATS:
+        raise InputError(f"--format should be png, pdf or svg, but is {format!r}.")
+    return [path for run in find_runs(Path(folder)) for path in plot_run(run, format)]
+
+
+def plot_run(run: Run, format: str = "png") -> list[Path]:
+    make_folder(run.folder / "figures")
+    paths = []
+    with matplotlib.rc_context(RC):  # type: ignore[arg-type]
+        for name, figure in figures(run):
+            paths.append(run.folder / "figures" / f"{name}.{format}")
+            with atomic_write(paths[-1], binary=True) as file:
+                figure.savefig(file, format=format, dpi=150, metadata=_FORMATS[format])
+    return paths
+
+
+def figures(run: Run) -> Iterator[tuple[str, Figure]]:
+    """Each figure with its file's name, which never holds a user's text."""
+    config = run.manifest["config"]
+    palette = styles(config["algorithms"])
+    rows = run.summary[run.summary["trials"] > 0].copy()
+    rows["fixed_budget"] = rows["algorithm"].isin(
+        [entry["label"] for entry in config["algorithms"] if "budget" in entry]
+    )
+    swept = [key for key in ("delta", "max_samples") if rows[key].nunique() > 1]
+
+    if not swept:
+        for metric in ("f1", "samples", "seconds", "rounds"):
+            for page, panels in _pages(_panels(rows, "setting", metric)):
+                yield _FILE_NAMES.get(metric, metric) + page, comparison(panels, palette)
+    for key in swept:
+        other = "max_samples" if key == "delta" else "delta"
+        rows["panel"] = rows["setting"] + (rows[other].map(f", {other}={{:g}}".format) if other in swept else "")
+        yield from _sweep(rows, key, ("precision", "recall", "f1", "samples", "seconds", "rounds"), palette)
+
+    # Settings that differ only in their misspecification form one more sweep.
+    settings = {setting["label"]: setting for setting in config["settings"]}
+    rows["misspecification"] = rows["setting"].map(lambda label: settings[label]["misspecification"])
+    family = rows["setting"].map(lambda label: digest(settings[label] | {"label": "", "misspecification": 0}))
+    rows["panel"] = (
+        rows.groupby(family)["setting"].transform("first").str.replace(r" misspecification=\S+", "", regex=True)
+    )
+    for key in swept:
+        rows["panel"] += rows[key].map(f", {key}={{:g}}".format)
+    varied = rows[rows.groupby(family)["misspecification"].transform("nunique") > 1]
+    yield from _sweep(varied, "misspecification", ("confidently_wrong", "capped", "f1", "samples"), palette)
+
+
+def _sweep(
+    rows: pd.DataFrame, key: str, metrics: tuple[str, ...], palette: dict[str, Style]
+) -> Iterator[tuple[str, Figure]]:
+    """One figure per metric with a panel per setting; a single setting gets one figure with a panel per metric."""
+    if rows["panel"].nunique() == 1:
+        panels = [panel._replace(title="") for metric in metrics for panel in _panels(rows, "panel", metric)]
+        figure = curves(panels, key, palette)
+        figure.suptitle(rows["panel"].iloc[0], parse_math=False, fontsize=10)
+        yield f"sweep_{key}", figure
+        return
+    for metric in metrics:
+        for page, panels in _pages(_panels(rows, "panel", metric)):
+            yield f"{_FILE_NAMES.get(metric, metric)}_vs_{key}{page}", curves(panels, key, palette)
+
+
+def _panels(rows: pd.DataFrame, by: str, metric: str) -> list[Panel]:
+    # A fixed budget is an input, so it says nothing about sample complexity.
+    shown = rows[~rows["fixed_budget"]] if metric in ("samples", "rounds") else rows
+    return [Panel(str(title), part, metric) for title, part in shown.groupby(by, sort=False)]
+
+
+def _pages(panels: list[Panel]) -> Iterator[tuple[str, list[Panel]]]:
+    for start in range(0, len(panels), _PANELS):
+        yield f"_{start // _PANELS + 1}" if start else "", panels[start : start + _PANELS]

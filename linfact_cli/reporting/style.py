@@ -1,0 +1,73 @@
+"""One name, colour and marker per algorithm, in every figure."""
+
+import textwrap
+import zlib
+from typing import Any, NamedTuple
+
+# Colours from Okabe and Ito's palette and Paul Tol's muted one. Markers differ too, so colour is never needed.
+_FIXED = {
+    "linfact-g": ("#0072B2", "o"),
+    "linfact-xy": ("#56B4E9", "s"),
+    "linfact-xy-tight": ("#009E73", "D"),
+    "linfact-pooled": ("#000000", "*"),
+    "linfact-mis": ("#332288", "p"),
+    "linfact-glm": ("#44AA99", "h"),
+    "linfact-batch": ("#888888", "d"),
+    "bayesgap": ("#E69F00", "^"),
+    "kgcb": ("#D55E00", "v"),
+    "lingifa": ("#CC79A7", "P"),
+    "m-lingape": ("#882255", "X"),
+    "lazy-tts": ("#999933", "<"),
+}
+_SPARE = [("#CC6677", ">"), ("#117733", "H"), ("#DDCC77", "8"), ("#AA4499", "d"), ("#661100", "s"), ("#88CCEE", "^")]
+
+RC = {
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#E4E4E4",
+    "pdf.fonttype": 42,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "linfact",
+    "text.usetex": False,
+}
+
+
+class Style(NamedTuple):
+    name: str
+    colour: str
+    marker: str
+
+    def point(self, *, hollow: bool = False) -> dict[str, Any]:
+        face = "white" if hollow else self.colour
+        size = 8 if self.marker == "*" else 5
+        return {"color": self.colour, "marker": self.marker, "markersize": size, "markerfacecolor": face}
+
+
+def plain(text: str, width: int) -> str:
+    """Users' text, wrapped, and with dollar signs kept from starting a formula."""
+    return textwrap.fill(text, width, break_on_hyphens=False).replace("$", r"\$")
+
+
+def display_name(algorithm: dict[str, Any]) -> str:
+    return algorithm["label"] + (" (ours)" if algorithm["name"] == "linfact-pooled" else "")
+
+
+def styles(algorithms: list[dict[str, Any]]) -> dict[str, Style]:
+    """Another label's style follows from its text, and moves on only if that one is taken in the same run."""
+    chosen: dict[str, Style] = {}
+    free: list[int] = []
+    for algorithm in algorithms:
+        label = algorithm["label"]
+        if label in _FIXED:
+            colour, marker = _FIXED[label]
+        else:
+            free = free or list(range(len(_SPARE)))
+            wanted = zlib.crc32(label.encode())
+            slot = min(free, key=lambda k: (k - wanted) % len(_SPARE))
+            free.remove(slot)
+            colour, marker = _SPARE[slot]
+        chosen[label] = Style(plain(display_name(algorithm), 28), colour, marker)
+    return chosen

@@ -1,0 +1,42 @@
+"""The names, version and columns of a results folder's files."""
+
+from typing import NamedTuple
+
+FORMAT_VERSION = 1
+MANIFEST, TRIALS, SUMMARY = "run.json", "trials.csv", "summary.csv"
+
+
+class Result(NamedTuple):
+    """What one trial gave. A failed trial has only a status and a message."""
+
+    samples: int | None = None
+    seconds: float | None = None
+    precision: float | None = None
+    recall: float | None = None
+    f1: float | None = None
+    correct: int | None = None
+    status: str = "failed"
+    selected: str = ""
+    rounds: int | None = None
+    message: str = ""
+
+
+TRIAL_COLUMNS = ("setting", "instance", "trial", "algorithm", "delta", "max_samples", "epsilon", *Result._fields)
+MEANS = ("samples", "seconds", "precision", "recall", "f1")
+
+
+def _with_interval(name: str) -> tuple[str, str, str]:
+    return name, f"{name}_low", f"{name}_high"
+
+
+SUMMARY_COLUMNS = (
+    *("setting", "algorithm", "delta", "max_samples", "trials"),
+    *MEANS,
+    *(bound for name in MEANS for bound in _with_interval(name)[1:]),
+    *_with_interval("error_rate"),
+    *_with_interval("capped"),
+    "lower_bound",
+    *_with_interval("confidently_wrong"),
+    *_with_interval("rounds"),
+    "failed",
+)

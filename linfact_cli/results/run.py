@@ -1,0 +1,54 @@
+"""Finished runs, read back from their folders."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from linfact_cli.errors import InputError
+from linfact_cli.files import read_versioned
+from linfact_cli.results.layout import FORMAT_VERSION, MANIFEST, SUMMARY, SUMMARY_COLUMNS
+from linfact_cli.tables import read_table
+
+
+@dataclass(frozen=True)
+class Run:
+    """A finished run."""
+
+    folder: Path
+    manifest: dict[str, Any]
+    """The content of run.json."""
+    summary: pd.DataFrame
+    """The content of summary.csv."""
+
+
+def read_run(folder: Path) -> Run:
+    manifest = read_versioned(folder / MANIFEST, FORMAT_VERSION)
+    config = manifest.get("config")
+    if not isinstance(config, dict) or not {"name", "settings", "algorithms"} <= set(config):
+        raise InputError(f"{folder / MANIFEST}: its config is missing or damaged. Run the experiment again.")
+    table = read_table(folder / SUMMARY, SUMMARY_COLUMNS)
+    columns = {
+        name: table.names(name) if name in ("setting", "algorithm") else table.numbers(name, allow_empty=True)
+        for name in SUMMARY_COLUMNS
+    }
+    for column, key in (("setting", "settings"), ("algorithm", "algorithms")):
+        known = {entry["label"] for entry in config[key]}
+        for row, label in enumerate(columns[column]):
+            if label not in known:
+                raise table.error(row, column, f"{label!r} is not in {MANIFEST}. Run the experiment again.")
+    return Run(folder, manifest, pd.DataFrame(columns))
+
+
+def find_runs(folder: Path) -> list[Run]:
+    """Every finished run at or below `folder`."""
+    if not folder.is_dir():
+        raise InputError(f"{folder}: no such folder. Give one that `linfact run` wrote, or a folder above it.")
+    # Other tools write a run.json too; one with no summary beside it is not ours.
+    runs = [read_run(path.parent) for path in sorted(folder.rglob(MANIFEST)) if path.with_name(SUMMARY).exists()]
+    if not runs:
+        raise InputError(
+            f"{folder}: no finished run is at or below this folder. Start or resume one with `linfact run`."
+        )
+    return runs

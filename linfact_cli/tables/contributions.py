@@ -1,0 +1,38 @@
+"""The Free-Wilson contributions table, which `linfact fit` writes and the free-wilson setting reads."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from linfact_cli.errors import InputError
+from linfact_cli.tables.table import read_table
+
+COLUMNS = ("site", "substituent", "contribution")
+BASE = "base"
+
+
+class Contributions(NamedTuple):
+    base: float
+    sites: dict[str, dict[str, float]]
+
+
+def is_base(site: str, substituent: str) -> bool:
+    return site.casefold() == substituent.casefold() == BASE
+
+
+def read_contributions(path: Path, encoding: str | None = None, sheet: str | None = None) -> Contributions:
+    """The row `base,base` is the parent molecule's value; without one that is 0."""
+    table = read_table(path, COLUMNS, encoding=encoding, sheet=sheet)
+    rows = zip(table.names("site"), table.names("substituent"), table.numbers("contribution").tolist(), strict=True)
+    base, sites, seen = 0.0, dict[str, dict[str, float]](), dict[tuple[str, str], int]()
+    for row, (site, substituent, value) in enumerate(rows):
+        first = seen.setdefault((BASE, BASE) if is_base(site, substituent) else (site, substituent), row)
+        if first != row:
+            problem = f"{substituent!r} at {site!r} is already in row {table.row_numbers[first]}. Remove one."
+            raise table.error(row, "substituent", problem)
+        if is_base(site, substituent):
+            base = value
+        else:
+            sites.setdefault(site, {})[substituent] = value
+    if not sites:
+        raise InputError(f"{path}: the table has no substituents, only the base row.")
+    return Contributions(base, sites)

@@ -1,0 +1,67 @@
+"""From a table's columns to feature vectors: text becomes indicators, and numbers stay numbers."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from linfact_cli.core.arrays import Floats
+from linfact_cli.errors import InputError
+from linfact_cli.limits import check_shape
+from linfact_cli.tables.cells import not_measured, readings
+from linfact_cli.tables.table import Table
+
+Columns = dict[str, list[str] | list[float]]
+"""Each feature column's values, by its header."""
+
+
+def read_features(table: Table, features: Sequence[str], categorical: Sequence[str] = ()) -> Columns:
+    """Columns under `categorical` are read as names even if they look like numbers."""
+    forced = {table.position(name) for name in categorical}
+    columns: Columns = {}
+    for name in features:
+        position = table.position(name)
+        if table.header[position] in columns:
+            raise InputError(f"{table.path}: the column {name!r} is named twice as a feature.")
+        text = position in forced or _is_text(table, name)
+        columns[table.header[position]] = table.names(name) if text else table.numbers(name).tolist()
+    return columns
+
+
+def _is_text(table: Table, column: str) -> bool:
+    """Whether a column holds names. One that is mostly numbers is refused, since a typo would make it names."""
+    cells = table.cells(column)
+    if any(re.fullmatch(r"0\d+", cell) for cell in cells):
+        return True
+    words = [row for row, cell in enumerate(cells) if cell and not readings(cell)]
+    numbers = sum(map(bool, cells)) - len(words)
+    if words and numbers and (numbers > len(words) or all(not_measured(cells[row]) for row in words)):
+        raise table.error(
+            words[0],
+            column,
+            f"{cells[words[0]]!r} is not a number, but the column has numbers elsewhere. "
+            "Correct it, or list the column under the categorical option if it holds names.",
+        )
+    return bool(words)
+
+
+def feature_matrix(columns: Columns, *, intercept: bool = True) -> Floats:
+    """Indicators add up to 1, so an intercept is added only where there are none."""
+    levels = {
+        name: {level: k for k, level in enumerate(dict.fromkeys(values))}
+        for name, values in columns.items()
+        if isinstance(values[0], str)
+    }
+    arms = len(next(iter(columns.values())))
+    start = int(intercept and not levels)
+    width = start + sum(len(levels[name]) if name in levels else 1 for name in columns)
+    check_shape(arms, width)
+    matrix = np.zeros((arms, width))
+    matrix[:, :start] = 1
+    for name, values in columns.items():
+        if name in levels:
+            matrix[np.arange(arms), [start + levels[name][value] for value in values]] = 1
+        else:
+            matrix[:, start] = values
+        start += len(levels[name]) if name in levels else 1
+    return matrix
