@@ -24,15 +24,17 @@ def _advance(
         w = width(rules, lever)
         rank_arms(means, order)
         widest = 0.0
-        for arm in order:
+        for arm in range(len(means)):
             widest = max(widest, covariance(white, arm, arm))
         reach = 2 * w * np.sqrt(widest)  # no B(i, j) exceeds μ̂_i − μ̂_j by more
         scores[:] = -np.inf  # minus the m smallest indices so far
-        for j in order:
+        for rank in range(len(order)):
+            j = int(order[rank])
             if means[order[m]] - means[j] >= -scores[m - 1]:
                 break
             rival_indices[:] = -np.inf
-            for i in order:
+            for place in range(len(order)):
+                i = int(order[place])
                 if means[i] - means[j] + reach <= rival_indices[m - 1] or rival_indices[m - 1] >= -scores[m - 1]:
                     break
                 if i != j:
@@ -43,8 +45,8 @@ def _advance(
             return doubt <= rules.slack, left(lever) == 0
 
         inside[:] = False
-        for arm in top:
-            inside[arm] = True
+        for place in range(m):
+            inside[top[place]] = True
         strongest, challenger = -np.inf, 0
         for arm in range(len(means)):
             index = -np.inf if inside[arm] else gap_index(white, means, w, arm, doubtful)

@@ -54,7 +54,7 @@ class Pooled(Strategy):
         super().__init__(features, epsilon, sigma)
         arms, self.rank = self.features.shape
         self.tolerance = tolerance / sigma
-        # One way to go wrong per arm: a good arm's deficit overstated, or a bad arm's distance from the best understated.
+        # One way to go wrong per arm: a good arm's deficit overstated, or a bad arm's understated.
         self.sequence = confidence_sequence(self.epsilon, math.log(arms) - math.log(delta))
         self.deficits = Deficits(arms, self.sequence)
         self.comparisons = Comparisons(self.features, self.sequence)

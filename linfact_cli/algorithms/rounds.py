@@ -12,7 +12,7 @@ from linfact_cli.design.rounding import efficient_rounding
 
 
 class Strategy(ABC):
-    """What a variant knows between rounds. It works in units of σ, so no decision depends on the unit of measurement."""
+    """What a variant knows between rounds. It works in units of σ, so a change of unit changes no decision."""
 
     def __init__(self, features: Floats, epsilon: float, unit: float) -> None:
         self.features = whiten(features)

@@ -98,9 +98,7 @@ def record(
 ) -> None:
     """Record a filled sheet: all of it, or none if any row is wrong."""
     tally = linfact_cli.Campaign(folder).record(file, correct=correct, encoding=encoding, sheet=sheet)
-    print(
-        f"{tally.new:,} recorded, {tally.corrected:,} corrected, {tally.repeated:,} already known, {tally.empty:,} empty"
-    )
+    print(f"{tally.new:,} recorded, {tally.corrected:,} corrected, {tally.repeated:,} repeated, {tally.empty:,} empty")
 
 
 @app.command()
@@ -119,7 +117,7 @@ def status(folder: Folder, as_json: Json = False) -> None:
         else:
             print(f"Best guess so far: {abridge(map(shown, state['guess']), 50) or 'none yet'}")
             print(
-                f"Roughly {state['samples_needed']:,} more measurements are needed; {state['outstanding']:,} are asked for."
+                f"Roughly {state['samples_needed']:,} more measurements to go; {state['outstanding']:,} are asked for."
             )
     for warning in state["warnings"]:
         note(f"warning: {warning}")

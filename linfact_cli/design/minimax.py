@@ -50,7 +50,8 @@ def minimax_design(
         return trivial_design(count)
     scale = np.sqrt(best.value)
     # A zero direction (equal arms) has no finite precision. Any short one that comes to matter is found again.
-    ids, vectors = (part[variances > 1e-10 * best.value] for part in (ids, vectors))
+    kept = np.flatnonzero(variances > 1e-10 * best.value)
+    ids, vectors = ids[kept], vectors[kept]
 
     inner_gap = 0.9 * gap if len(arms) == count else max(gap, 0.05)
     for passes in range(most_passes):
@@ -76,7 +77,8 @@ def minimax_design(
 
         inner_gap = max(gap / 2, min(inner_gap, (best.value / best.bound - 1) / 8))
         if passes < _PRUNING_PASSES:
-            ids, vectors = (part[_binding(variances, mixture)] for part in (ids, vectors))
+            kept = _binding(variances, mixture)
+            ids, vectors = ids[kept], vectors[kept]
             arms = arms[_binding(gains[arms], shares)]
         fresh = ~np.isin(new_ids, ids) & (new_variances > 0.9 * mixed)
         ids, vectors = np.concatenate([ids, new_ids[fresh]]), np.concatenate([vectors, new_vectors[fresh]])

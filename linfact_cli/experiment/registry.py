@@ -5,7 +5,7 @@ import re
 import traceback
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from pydantic import ConfigDict, TypeAdapter, ValidationError
 from pydantic.errors import PydanticUserError
@@ -71,7 +71,7 @@ class Entry:
             raise InputError(f"{module} has no class {attribute!r}. {suggest(attribute, classes)}")
         if not inspect.isclass(found) or not callable(getattr(found, "run", None)):
             raise InputError(f"{self.name} must be a class with a method run(self, task, bandit).")
-        return found
+        return cast(type[Algorithm], found)
 
     def arguments(self) -> dict[str, Any]:
         """The options, checked and converted by the annotations on the class's constructor."""

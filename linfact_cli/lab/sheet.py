@@ -33,7 +33,7 @@ def check_sheet(table: Table, notebook: Notebook, correct: bool) -> tuple[list[E
             raise table.error(row, "measurement", problem)
         arm = notebook.question.arms[notebook.planned[name]]
         if given and not _same_arm(given, arm, notebook):
-            problem = f"{name} is of arm {arm!r}, not {given!r}. Was one column sorted alone, or is this another campaign's sheet?"
+            problem = f"{name} is of arm {arm!r}, not {given!r}. Is the sheet mis-sorted, or another campaign's?"
             raise table.error(row, "arm", problem)
         if math.isnan(value):
             empty += 1

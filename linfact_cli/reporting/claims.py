@@ -58,8 +58,8 @@ class Claim:
 
 
 def experiments(runs: list[Run]) -> dict[str, Run]:
-    """The run that stands for each config name: of several, the one with the most trials, and then the nearest."""
-    ranked = sorted(runs, key=lambda run: (run.summary["trials"].sum(), -len(run.folder.parts)))
+    """The run that stands for each config name: of several, the nearest the top, and then the largest."""
+    ranked = sorted(runs, key=lambda run: (-len(run.folder.parts), run.summary["trials"].sum()))
     return {run.manifest["config"]["name"]: run for run in ranked}
 
 

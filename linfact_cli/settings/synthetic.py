@@ -66,7 +66,7 @@ class Static(_Synthetic):
         return self.d * self.d * self.instances
 
     def draw(self, rng: np.random.Generator) -> Instance:
-        means = self.deviated(self.gap * (np.arange(self.d) < self.good_count(rng)), rng)
+        means = self.deviated(np.where(np.arange(self.d) < self.good_count(rng), self.gap, 0.0), rng)
         epsilon = self.epsilon or self.gap / 2
         features = np.eye(self.d)
         return self.instance(features=features, means=means, epsilon=epsilon, m=self.m, threshold=self.gap - epsilon)

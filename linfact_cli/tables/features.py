@@ -60,7 +60,7 @@ def feature_matrix(columns: Columns, *, intercept: bool = True) -> Floats:
     matrix[:, :start] = 1
     for name, values in columns.items():
         if name in levels:
-            matrix[np.arange(arms), [start + levels[name][value] for value in values]] = 1
+            matrix[np.arange(arms), [start + levels[name][str(value)] for value in values]] = 1
         else:
             matrix[:, start] = values
         start += len(levels[name]) if name in levels else 1

@@ -1,0 +1,54 @@
+PYTHON ?= python3
+BIN := .venv/bin
+LINFACT := $(BIN)/linfact
+EXPERIMENTS := adaptive static drug runtime budget misspecified glm batch
+# numba does not notice a change in a compiled function that lives in another file than its caller.
+SHARED_KERNELS := $(wildcard linfact_cli/core/*.py) linfact_cli/algorithms/confidence.py baselines/belief.py baselines/top_m.py
+
+.PHONY: install demo test reproduce-all reference benchmark check-install
+
+install: .venv/.installed .venv/.compiled
+
+demo: install
+	$(LINFACT) run adaptive --trials 5 --out results/demo/adaptive
+	$(LINFACT) run static --trials 5 --out results/demo/static
+	$(LINFACT) run drug --trials 2 --out results/demo/drug
+	$(LINFACT) plot results/demo
+
+test: install .venv/.tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports
+	$(BIN)/mypy
+	$(BIN)/pytest -q --numprocesses auto --maxprocesses 4 --dist worksteal
+
+reproduce-all: install
+	for name in $(EXPERIMENTS); do $(LINFACT) run $$name || exit; done
+	$(LINFACT) plot results
+	$(LINFACT) report results
+
+reference: reproduce-all
+	for name in $(EXPERIMENTS); do \
+	    mkdir -p results/reference/$$name && cp results/$$name/summary.csv results/$$name/run.json results/reference/$$name || exit; \
+	done
+	$(LINFACT) report results/reference
+
+benchmark: install .venv/.tools
+	$(BIN)/python -m benchmarks
+
+check-install:
+	PYTHON=$(PYTHON) bash .ci/check-install
+
+.venv/.installed: pyproject.toml constraints.txt
+	$(PYTHON) -c 'import sys; sys.exit("linfact needs Python 3.11 or newer: set PYTHON" if sys.version_info < (3, 11) else 0)'
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable .
+	touch $@
+
+.venv/.tools: .venv/.installed
+	$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable '.[cluster,dev]'
+	touch $@
+
+.venv/.compiled: $(SHARED_KERNELS) | .venv/.installed
+	find linfact_cli baselines -name '*.nb[ic]' -delete
+	touch $@

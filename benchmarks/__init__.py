@@ -1,0 +1,1 @@
+"""Measurements of speed and sample cost. Run them with `make benchmark`."""

@@ -1,0 +1,24 @@
+"""Prints each measurement beside its target. Name groups to run only those: `python -m benchmarks solver`."""
+
+import os
+import sys
+
+# Before NumPy loads, and inherited by the processes that are timed.
+os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
+
+from benchmarks import commands, samples, speed
+
+GROUPS = {
+    "baselines": speed.baselines,
+    "solver": speed.solver,
+    "pooled": speed.pooled,
+    "scale": speed.scale,
+    "commands": commands.runner,
+    "campaign": commands.campaign,
+    "samples": samples.ratios,
+}
+
+print("| what | measured | target | met |\n|---|---|---|---|")
+for group in sys.argv[1:] or GROUPS:
+    for row in GROUPS[group]():
+        print(f"| {row.what} | {row.measured} | {row.target} | {'yes' if row.met else 'NO'} |", flush=True)

@@ -1,0 +1,72 @@
+"""The product as a new user meets it."""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import linfact_cli
+from tests.helpers import ROOT, read_rows, succeed, write
+
+
+def test_help_loads_no_numerical_library():
+    script = (
+        "import sys, linfact_cli.cli; print({'numpy', 'numba', 'pandas', 'pydantic', 'matplotlib'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
+
+
+def test_every_exported_name_exists_and_is_documented():
+    manual = (ROOT / "docs/commands.md").read_text(encoding="utf-8")
+    for name in linfact_cli.__all__:
+        assert getattr(linfact_cli, name) is not None and f"`{name}" in manual, name
+
+
+def test_list_shows_options_and_configs():
+    assert re.search(r"pair_radius: printed.*budget: linfact-g.*smoke", succeed("list").out, re.S)
+
+
+def test_the_readmes_commands():
+    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "README.md").read_text(encoding="utf-8"), re.S)
+    lines = [line for block in blocks for line in block.splitlines() if line.startswith("linfact ")]
+    assert len(lines) >= 8
+    for line in lines:
+        command, _, target = line.partition("#")[0].partition(" > ")
+        arguments = shlex.split(command)[1:]
+        ended = succeed(*arguments, *(["--trials", 1, "--jobs", 1] if arguments[0] == "run" else []))
+        if target:  # a sheet, which the README then has the user fill in
+            write(target.strip(), ended.out.replace(",\n", ",50\n"))
+    assert "**does not hold**" in Path("results/REPORT.md").read_text(encoding="utf-8")
+
+
+def test_the_published_results_open():
+    shutil.copytree(ROOT / "results/reference/drug", "drug", ignore=shutil.ignore_patterns("figures"))
+    assert linfact_cli.plot("drug", format="pdf")[0].read_bytes().startswith(b"%PDF")
+
+
+def test_the_wheel_runs_outside_the_checkout():
+    """Dependencies come from this environment; `make check-install` does the same in a clean one."""
+    subprocess.run([sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", "dist", ROOT], check=True)
+    zipfile.ZipFile(next(Path("dist").glob("*.whl"))).extractall("site")
+    # numba accepts a cache whose source file has the same date, which spares compiling everything again.
+    for source in (*ROOT.glob("linfact_cli/**/*.py"), *ROOT.glob("baselines/*.py")):
+        shutil.copystat(source, Path("site", source.relative_to(ROOT)))
+    for cache in (*ROOT.glob("linfact_cli/**/__pycache__"), *ROOT.glob("baselines/__pycache__")):
+        shutil.copytree(cache, Path("site", cache.relative_to(ROOT)), ignore=shutil.ignore_patterns("*.pyc", "*.tmp*"))
+
+    def python(*arguments):
+        environment = os.environ | {"PYTHONPATH": str(Path("site").absolute())}
+        return subprocess.check_output([sys.executable, *arguments], env=environment, text=True)
+
+    places = python(
+        "-c", "import baselines as b, linfact_cli.experiment.bundled as c; print(b.__file__, c.FOLDER, sep='\\n')"
+    )
+    assert all(place.startswith(str(Path("site").absolute())) for place in places.splitlines())
+    python("-m", "linfact_cli", "run", "smoke", "--jobs", "1")
+    assert len(python("-m", "linfact_cli", "plot", "results").splitlines()) == 4
+    assert len(read_rows("results/smoke/trials.csv")) == 165
+    assert Path("site/linfact_cli/configs/data/sulfonamide.csv").is_file()

@@ -1,0 +1,100 @@
+import re
+
+import pytest
+
+from tests.helpers import ROOT, linfact, read_rows, refused, succeed, write
+
+MODULE = """\
+from linfact_cli import Outcome
+from helper import ANSWER
+
+class Fixed:
+    def __init__(self, pulls: int = 1) -> None:
+        if pulls == 13:
+            raise ValueError("unlucky")
+        self.pulls = pulls
+
+    def run(self, task, bandit):
+        print("chatter")
+        bandit.pull([self.pulls] * len(task.features))
+        return Outcome(ANSWER)
+
+class Flaky:
+    def run(self, task, bandit):
+        if task.rng.random() < 0.5:
+            raise RuntimeError("=boom")
+        bandit.pull([7, 0, 0])
+        return Outcome([0])
+
+class Careless:
+    def run(self, task, bandit):
+        return [0]
+"""
+
+
+def project(*algorithms, answer="[0]"):
+    write("work/mine.py", MODULE)
+    write("work/helper.py", f"ANSWER = {answer}")
+    settings = "settings: [{kind: explicit, arms: [[1], [0.2], [0]], theta: [1], epsilon: 0.3}]"
+    return write("work/c.yaml", f"trials: 12\nmax_samples: 1e5\n{settings}\nalgorithms: [{', '.join(algorithms)}]")
+
+
+def test_the_example_in_the_docs():
+    page = (ROOT / "docs/extending.md").read_text(encoding="utf-8")
+    write("my_module.py", re.search(r"```python\n(.*?)```", page, re.S)[1])
+    write("mine.yaml", re.search(r"```yaml\n(.*?)```", page, re.S)[1])
+    succeed("run", "mine.yaml", "--jobs", 2, "--out", "out")
+    row = next(row for row in read_rows("out/summary.csv") if row["algorithm"] == "my_module:Uniform")
+    assert float(row["samples"]) == 8 * 500 and float(row["f1"]) > 0.99
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_changed_module_or_its_helper_is_run_again(jobs):
+    for answer in ("[0]", "[1]"):
+        ended = succeed("run", project("{name: 'mine:Fixed', pulls: 1e2}", answer=answer), "--jobs", jobs)
+        assert {(row["selected"], row["samples"]) for row in read_rows("results/c/trials.csv")} == {(answer[1], "300")}
+        assert "chatter" not in ended.out
+
+
+def test_a_module_in_a_package():
+    config = project("'lab.methods.best:Fixed'")
+    write("work/lab/methods/__init__.py", "")
+    write("work/lab/methods/best.py", MODULE.replace("from helper", "from .shared"))
+    write("work/lab/methods/shared.py", "ANSWER = [2]")
+    succeed("run", config, "--jobs", 2)
+    assert read_rows("results/c/trials.csv")[0]["selected"] == "2"
+
+
+@pytest.mark.parametrize(
+    ("entry", "answer", "message"),
+    [
+        ("{name: 'mine:Fixed', pull: 3}", "0", "has no option 'pull'. Did you mean 'pulls'?"),
+        ("{name: 'mine:Fixed', pulls: many}", "0", "algorithms[0].pulls: should be a valid integer"),
+        ("{name: 'mine:Fixed', pulls: 13}", "0", "ValueError: unlucky (mine.py, line 7)"),
+        ("'mine:Fixd'", "0", "Did you mean 'Fixed'?"),
+        ("'yours:Fixed'", "0", "Put yours.py beside the config"),
+        ("'mine:Fixed'", "1 / 0", "ZeroDivisionError: division by zero (helper.py, line 1)"),
+        ("'mine:Fixed'", "(", "helper.py, line 1"),
+    ],
+)
+def test_mistakes_are_caught_before_any_trial(entry, answer, message):
+    assert message in refused("run", project(entry, answer=answer))
+
+
+def test_failures_are_rows_that_enter_no_mean():
+    others = (
+        "'mine:Careless'",
+        "{name: 'mine:Fixed', pulls: 1e6}",
+        "{name: kgcb, budget: 'mine:Careless'}",
+        "linfact-g",
+    )
+    ended = linfact("run", project("'mine:Flaky'", *others), "--jobs", 1)
+    assert ended.code == 1 and "Traceback" not in ended.err
+    for message in ("=boom (mine.py, line 18)", "must return linfact_cli.Outcome", "leaves 100,000", "no budget"):
+        assert message in ended.err
+    failed = [row for row in read_rows("results/c/trials.csv")[:12] if row["status"] == "failed"]
+    flaky, careless, *_, fine = read_rows("results/c/summary.csv")
+    assert 0 < len(failed) < 12 and failed[0]["f1"] == "" and "boom" in failed[0]["message"]
+    assert [float(flaky[key]) for key in ("failed", "trials", "samples", "f1")] == [len(failed), 12 - len(failed), 7, 1]
+    assert (careless["failed"], careless["f1"], fine["failed"]) == ("12", "", "0")
+    succeed("report", "results")
