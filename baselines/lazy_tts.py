@@ -8,7 +8,7 @@ import numpy as np
 
 from baselines.belief import Belief, batch_size, covariance, decisions_per_call, observe, shuffled, start_belief
 from linfact_cli.core.arrays import Floats, Ints, compiled
-from linfact_cli.core.bandit import Bandit, Lever, left, lever_of, spent
+from linfact_cli.core.bandit import Bandit, Lever, continue_round, left, lever_of, spent
 from linfact_cli.core.linear import cholesky, least_squares, spanning_arms, whiten
 from linfact_cli.core.options import Growth, NonNegative
 from linfact_cli.core.task import Outcome, Task
@@ -117,20 +117,31 @@ def _advance(
         floor = tracker.eigenvalue * np.sqrt(spent(lever) / rank) * (1 - 1e-9)
         if floor > explored and _factor_shifted(gram, -floor, work):
             explored = 1.02 * floor if _factor_shifted(gram, -1.02 * floor, work) else floor
-        count = batch_size(lever, tracker.batch_growth)
-        chosen = 0
+        forced = floor > explored
+        # Forced pulls grow as √t, so their batches do too.
+        count = batch_size(lever, tracker.batch_growth / np.sqrt(spent(lever)) if forced else tracker.batch_growth)
         for arm in range(arms):
             owed[arm] += count * target[arm]
-            if owed[arm] > owed[chosen]:
-                chosen = arm
-        if floor > explored:
-            chosen = tracker.spanning[tracker.forced[0] % rank]
-            tracker.forced[0] += 1
-        owed[chosen] -= count
-        for i in range(rank):
-            for j in range(rank):
-                gram[i, j] += count * features[chosen, i] * features[chosen, j]
-        observe(belief, lever, noise, chosen, count)
+        # A batch is shared out as tracking would share it. Given whole to one arm, it would starve for ever the
+        # arms whose target weight is far below the growth rate.
+        while count:
+            if forced:
+                chosen, share = tracker.spanning[tracker.forced[0] % rank], count
+                tracker.forced[0] += 1
+            else:
+                chosen = 0
+                for arm in range(arms):
+                    if owed[arm] > owed[chosen]:
+                        chosen = arm
+                share = min(max(int(owed[chosen]), 1), count)
+            owed[chosen] -= share
+            for i in range(rank):
+                for j in range(rank):
+                    gram[i, j] += share * features[chosen, i] * features[chosen, j]
+            observe(belief, lever, noise, chosen, share)
+            count -= share
+            if count:
+                continue_round(lever)
     return False
 
 

@@ -1,7 +1,7 @@
 # F1 against a cap on samples: the comparison that separates methods which all reach F1 = 1 uncapped.
 # The settings are the paper's adaptive ones; the experiment and all other values are ours.
 name: budget
-trials: 5
+trials: 6
 max_samples: [1e2, 3e2, 1e3, 3e3, 1e4, 3e4, 1e5, 3e5, 1e6]
 settings:
   - {kind: adaptive, d: [8, 12], epsilon: [0.1, 0.2, 0.3], m: 4, instances: 10}

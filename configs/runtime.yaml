@@ -1,7 +1,7 @@
 # A small run with unbatched baselines, on which the report judges the paper's claim about running time.
-# The nine settings are the paper's. Ours: one instance of each, at the expected m and threshold, and few trials.
+# The nine settings are the paper's. Ours: one instance of each, at the expected m and threshold, and 20 trials.
 name: runtime
-trials: 8
+trials: 20
 settings:
   - {kind: adaptive, d: [8, 12], epsilon: [0.1, 0.2, 0.3], m: 4, m_variance: 0, threshold_sd: 0}
   - {kind: static, d: [8, 12, 16], gap: 1, m: 4, m_variance: 0}

@@ -14,7 +14,7 @@ _POISSON_LIMIT = 1e15  # NumPy's sampler overflows near 1e19; this far out the n
 
 
 class Lever(NamedTuple):
-    """A Gaussian bandit as compiled code sees it. Use it only through `draw`, `spent` and `left`."""
+    """A Gaussian bandit as compiled code sees it. Use it only through the compiled functions below."""
 
     means: Floats
     sigma: float
@@ -120,3 +120,9 @@ def draw(lever: Lever, noise: np.random.Generator, arm: int, count: int) -> floa
     lever.ledger[_SAMPLES] += count
     lever.ledger[_ROUNDS] += 1
     return count * lever.means[arm] + lever.sigma * np.sqrt(count) * noise.standard_normal()
+
+
+@compiled
+def continue_round(lever: Lever) -> None:
+    """Count the next draw in the same round as the last, for a batch that spans several arms."""
+    lever.ledger[_ROUNDS] -= 1

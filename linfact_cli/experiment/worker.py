@@ -16,7 +16,7 @@ from linfact_cli.core.instance import Instance
 from linfact_cli.core.metrics import score, selected_arms
 from linfact_cli.errors import InputError, RunError
 from linfact_cli.experiment.environment import code_fingerprint, package_versions
-from linfact_cli.experiment.registry import Entry, describe_exception
+from linfact_cli.experiment.registry import BUILT_IN, Entry, describe_exception
 from linfact_cli.results.layout import Result
 
 _DEADLINE = 1.5  # seconds; a job that takes longer hands back what it has, so that a kill loses little
@@ -80,6 +80,9 @@ def _run_trial(job: Job, trial: int, algorithm: type, arguments: dict[str, Any])
         selected = selected_arms(outcome, len(job.instance.means))
     except (Exception, SystemExit) as error:
         return Result(message=describe_exception(error))
+    if compiling and seconds - sum(compiling) < 1 and job.algorithm.name in BUILT_IN:
+        # A first call has small costs outside the lock too. A user's code may have side effects, so it runs once.
+        return _run_trial(job, trial, algorithm, arguments)
     return Result(
         bandit.samples,
         round(max(seconds - sum(compiling), 1e-7), 7),

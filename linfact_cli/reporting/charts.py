@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from linfact_cli.reporting.style import Style, plain
 
@@ -61,14 +61,14 @@ def curves(panels: list[Panel], swept: str, styles: dict[str, Style]) -> Figure:
     """One line per algorithm. Points are nudged sideways, so that equal scores stay visible."""
     labels = [label for label in styles if any(label in set(panel.rows["algorithm"]) for panel in panels)]
     alike = len({panel.metric for panel in panels}) == 1
-    figure, axes = _grid(len(panels), 3.7, 2.8, extra_height=0.1 * len(labels), sharey=alike)
+    figure, axes = _grid(len(panels), 4.0, 2.8, extra_height=0.1 * len(labels), sharey=alike)
     for ax, (title, rows, metric) in zip(axes, panels, strict=True):
         values = np.sort(rows[swept].unique())
         logarithmic = swept in _LOGARITHMIC or (len(values) > 2 and 0 < 30 * values[0] < values[-1])
         # A sweep from 0 over several orders of magnitude fits neither scale, so its values are spaced evenly.
         evenly = len(values) > 2 and values[0] == 0 and values[-1] > 15 * values[1]
         places = np.log10(values) if logarithmic else np.arange(len(values)) if evenly else values
-        step = 0.4 * min(np.diff(places), default=1) / len(labels)
+        step = 0.65 * min(np.diff(places), default=1) / len(labels)
         for index, label in enumerate(labels):
             own, style = rows[rows["algorithm"] == label].sort_values(swept), styles[label]
             x = places[np.searchsorted(values, own[swept])] + step * (index - (len(labels) - 1) / 2)
@@ -77,11 +77,12 @@ def curves(panels: list[Panel], swept: str, styles: dict[str, Style]) -> Figure:
             ax.vlines(x, own[f"{metric}_low"], own[f"{metric}_high"], color=style.colour, linewidth=0.8)
             for hollow in (False, True):
                 part = ((own["capped"] > 0) == hollow).to_numpy()
-                ax.plot(x[part], own[metric][part], linestyle="", zorder=3, **style.point(hollow=hollow))
+                ax.plot(x[part], own[metric][part], linestyle="", zorder=3, **style.point(hollow=hollow, size=3.5))
         if _has_bound(rows, metric):
             ax.plot(places if evenly else values, rows.groupby(swept)["lower_bound"].first(), **_BOUND)
         if logarithmic:
             ax.set_xscale("log")
+            ax.minorticks_off()
         elif evenly:
             ax.set_xticks(places, [f"{value:g}" for value in values])
         ax.set(title=plain(title, 46), xlabel=AXIS_NAMES[swept], ylabel=AXIS_NAMES[metric])
@@ -130,7 +131,7 @@ def _scale(axis: Axis, metric: str, rows: pd.DataFrame) -> None:
         axis.axes.set(**{f"{name}scale": "symlog", f"{name}lim": (-0.5, max(high, 10))})
         return
     axis.axes.set(**{f"{name}scale": "log", f"{name}lim": (low, high)})
-    axis.set_minor_formatter(NullFormatter())
+    axis.set_minor_locator(NullLocator())
     if high / low < 30:
         axis.set_major_locator(LogLocator(subs=(1, 3) if high / low > 10 else (1, 2, 5)))
         axis.set_major_formatter(

@@ -35,7 +35,7 @@ def plot_run(run: Run, format: str = "png") -> list[Path]:
         for name, figure in figures(run):
             paths.append(run.folder / "figures" / f"{name}.{format}")
             with atomic_write(paths[-1], binary=True) as file:
-                figure.savefig(file, format=format, dpi=150, metadata=_FORMATS[format])
+                figure.savefig(file, format=format, dpi=130, metadata=_FORMATS[format])
     return paths
 
 

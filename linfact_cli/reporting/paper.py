@@ -1,6 +1,8 @@
 """The running times that Li, Ma, Hua and Zhu print for their synthetic experiments, in seconds."""
 
-SETTINGS: tuple[dict[str, object], ...] = (
+from typing import Any
+
+SETTINGS: tuple[dict[str, Any], ...] = (
     *({"kind": "adaptive", "d": d, "epsilon": epsilon} for d in (8, 12) for epsilon in (0.1, 0.2, 0.3)),
     *({"kind": "static", "d": d, "gap": 1} for d in (8, 12, 16)),
 )

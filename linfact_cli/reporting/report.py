@@ -96,7 +96,8 @@ def _run_section(run: Run, top: Path) -> Iterator[str]:
     yield (
         f"{run.summary['trials'].sum():,.0f} trials ({config['trials']} per instance, seed {config['seed']}) and "
         f"{run.summary['failed'].sum():,.0f} failures, in {_number(manifest['wall_seconds'])} s on "
-        f"{manifest['workers']} workers ({_text(manifest['hardware']['processor'])}), with linfact {manifest['packages']['linfact']}."
+        f"{manifest['workers']} workers ({_text(manifest['hardware']['processor'])}), "
+        f"with linfact {manifest['packages']['linfact']}."
     )
     for path in plot_run(run):
         yield f"![{path.stem}]({quote(path.relative_to(top).as_posix())})"

@@ -27,6 +27,7 @@ RC = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.formatter.useoffset": False,
+    "lines.markeredgewidth": 0.8,
     "grid.color": "#E4E4E4",
     "pdf.fonttype": 42,
     "svg.fonttype": "none",
@@ -40,9 +41,9 @@ class Style(NamedTuple):
     colour: str
     marker: str
 
-    def point(self, *, hollow: bool = False) -> dict[str, Any]:
+    def point(self, *, hollow: bool = False, size: float = 5) -> dict[str, Any]:
         face = "white" if hollow else self.colour
-        size = 8 if self.marker == "*" else 5
+        size *= 1.6 if self.marker == "*" else 1
         return {"color": self.colour, "marker": self.marker, "markersize": size, "markerfacecolor": face}
 
 

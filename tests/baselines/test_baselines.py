@@ -86,6 +86,14 @@ def test_batching_changes_little(algorithm, instance, count):
         assert reach(batched.f1 - exact.f1) < 0.02
 
 
+def test_batched_tracking_starves_no_arm_with_a_tiny_target_weight():
+    """One arm needs 400 times the pulls of each of the other 15, whose weights are so far below the growth rate."""
+    instance = linear(np.eye(16), [1.01, *[0.8] * 15], 0.1, threshold=1.0, sigma=0.1)
+    exact, batched = (trials(LazyTTS(batch_growth=growth), instance, 150) for growth in (0, 0.05))
+    assert batched.samples.mean() == pytest.approx(exact.samples.mean(), rel=0.1)
+    assert batched.rounds.max() < exact.rounds.mean() / 5
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_the_knowledge_gradient_matches_quadrature(seed):
     heights, slopes = np.random.default_rng(seed).normal(size=(2, 7))

@@ -36,10 +36,12 @@ def test_the_result_files():
     ended = succeed("run", "c.yaml", "--jobs", 1)
     assert "linfact-pooled" in ended.out and "96/96" in ended.err
     trials, summary = (pd.read_csv(f"results/small/{name}.csv") for name in ("trials", "summary"))
-    fixed = "setting instance trial algorithm delta max_samples epsilon samples seconds precision recall f1 correct status selected"
-    assert list(trials) == [*fixed.split(), "rounds", "message"]
-    assert (
-        list(summary)[:10] == ["setting", "algorithm", "delta", "max_samples", "trials", "samples", "seconds", "precision", "recall", "f1"]
+    assert ",".join(trials) == (
+        "setting,instance,trial,algorithm,delta,max_samples,epsilon,samples,seconds,precision,recall,f1,correct,"
+        "status,selected,rounds,message"
+    )
+    assert ",".join(summary).startswith(
+        "setting,algorithm,delta,max_samples,trials,samples,seconds,precision,recall,f1,"
     )
     assert json.loads(Path("results/small/run.json").read_text())["format_version"] == 1
 

@@ -1,7 +1,7 @@
 import csv
 import io
+import itertools
 import json
-import os
 import signal
 import subprocess
 import sys
@@ -85,7 +85,7 @@ def test_recording_is_repeatable_partial_and_all_or_nothing():
     rows = sheet()
     arms = [row["arm"] for row in rows]
     assert sheet() == rows and sheet("--size", 4) == rows[:4]
-    assert sum(a != b for a, b in zip(arms, arms[1:], strict=False)) > len(set(arms))  # not grouped by arm
+    assert sum(a != b for a, b in itertools.pairwise(arms)) > len(set(arms))  # not grouped by arm
     first = [row | {"value": 1.5} for row in rows[:3]]
     for _ in range(2):
         succeed("campaign", "record", "c", fill(first + rows[3:]))
@@ -169,7 +169,9 @@ def test_a_kill_in_the_middle_of_a_write():
     new()
     rows = measure(sheet(), np.random.default_rng(0))
     succeed("campaign", "record", "c", fill(rows[:4]))
-    script = f"import os, linfact_cli; os.fsync = lambda _: os.kill(os.getpid(), 9); linfact_cli.Campaign('c').record({os.fspath(fill(rows))!r})"
+    fill(rows)
+    script = "import os, linfact_cli; os.fsync = lambda _: os.kill(os.getpid(), 9)\n"
+    script += "linfact_cli.Campaign('c').record('sheet.csv')"
     assert subprocess.run([sys.executable, "-c", script]).returncode == -signal.SIGKILL
     assert status()["samples"] == 4
     succeed("campaign", "record", "c", "sheet.csv")

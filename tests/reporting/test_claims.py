@@ -1,4 +1,5 @@
 import itertools
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -86,7 +87,7 @@ def test_ties_caps_gaps_and_batching():
     assert verdict(runs, "above kgcb's") == FAILS
     runs["static"].summary.loc[0, "capped"] = 0.5
     assert verdict(runs, "G needs fewer") == CLOSE
-    runs["drug"].summary.drop(runs["drug"].summary.query("algorithm == 'lingifa'").index, inplace=True)
+    runs["drug"] = replace(runs["drug"], summary=runs["drug"].summary.query("algorithm != 'lingifa'"))
     assert verdict(runs, "fewest samples on drug") == NOT_RUN
     runs["runtime"].manifest["config"]["algorithms"][-1]["batch_growth"] = 0.002
     assert verdict(runs, "five times") == NOT_RUN

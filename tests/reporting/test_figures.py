@@ -22,7 +22,7 @@ def run(text, out="results/one run"):
 
 
 def test_a_comparison_shows_the_summary():
-    done = run("max_samples: 9000\nsettings: [{kind: static, d: 8}]")
+    done = run("max_samples: 15000\nsettings: [{kind: static, d: 8}]")
     drawn = dict(figures(done))
     assert list(drawn) == ["f1", "samples", "runtime", "rounds"]
     (ax,) = drawn["samples"].axes
