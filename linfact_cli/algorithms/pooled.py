@@ -27,10 +27,10 @@ from linfact_cli.design.rounding import largest_remainders
 _LEADERS = 16  # rivals are the top arms, and the averages of the top 2, 3, ...
 _HOPELESS = -2.5  # a comparison this many standard deviations short of ε would only dilute an arm's evidence
 _OPEN_PAIRS = 2000  # about how many threats a design looks at
-_MARGIN_FLOOR = 2.2  # in standard deviations: a smaller estimated margin is mostly noise
+_MARGIN_FLOOR = 2.6  # in standard deviations: a smaller estimated margin is mostly noise
 _DESIGN_GAP = 0.05
 _DESIGN_PASSES = 3  # each design starts from the last round's, so improvements add up
-_ROUND_SHARE = 0.25  # of the samples that the design says are still needed
+_ROUND_SHARE = 0.45  # of the samples that the design says are still needed
 _GROWTH = (0.05, 1.0)  # the least and the most that a round adds to the total
 _ROUND_FLOOR = 5  # pulls per dimension
 _SPANNING_SHARE = 0.005  # spent on arms that span the space, so that each round estimates every pair
@@ -90,7 +90,7 @@ class Pooled(Strategy):
     def plan(self) -> Floats:
         floor = _ROUND_FLOOR * self.rank
         if self.comparisons.rounds:
-            design = self._design(np.inf)
+            design = self._design(np.inf, _DESIGN_PASSES)
             total = self.counts.sum()
             size = max(min(max(_ROUND_SHARE * design.value, _GROWTH[0] * total), _GROWTH[1] * total), floor)
         else:
@@ -107,19 +107,20 @@ class Pooled(Strategy):
             return 0.0
         typical = (self.epsilon + self.tolerance) / 2
         if self.comparisons.rounds:
-            return self._design(typical).value
+            return self._design(typical, 1).value
         return 4 * self.rank * self.sequence.level / typical / typical
 
-    def _design(self, largest_floor: float) -> Design:
+    def _design(self, largest_floor: float, passes: int) -> Design:
         """The design that would close all open comparisons soonest. Its value is the samples that would take."""
         behind = self.means.max() - self.means
         likely_bad = self.undecided & (behind > self.epsilon + self.tolerance / 2)
-        losers = np.flatnonzero(likely_bad)
-        arms, contenders, totals, precisions = (part[~likely_bad[self.threats.arms]] for part in self.threats)
-        directions = np.vstack(
+        losers = likely_bad.nonzero()[0]
+        likely_good = ~likely_bad[self.threats.arms]
+        arms, contenders, totals, precisions = (part[likely_good] for part in self.threats)
+        directions = np.concatenate(
             [self.rivals[losers] - self.features[losers], self.features[arms] - self.features[contenders]]
         )
-        offsets = np.repeat([-self.epsilon, self.epsilon + self.tolerance], [len(losers), len(arms)])
+        offsets = np.where(np.arange(len(directions)) < len(losers), -self.epsilon, self.epsilon + self.tolerance)
         noise = np.sqrt(squared_norms(directions @ self.fit.factor))
         margins = np.maximum(directions @ self.fit.theta + offsets, np.minimum(_MARGIN_FLOOR * noise, largest_floor))
         lacking = self._lacking(
@@ -128,7 +129,7 @@ class Pooled(Strategy):
             np.maximum(margins, 1e-30),
         )
         weighted = Listed(directions * np.sqrt(lacking)[:, None])
-        return minimax_design(self.features, weighted, _DESIGN_GAP, start=self.latest, most_passes=_DESIGN_PASSES)
+        return minimax_design(self.features, weighted, _DESIGN_GAP, start=self.latest, most_passes=passes)
 
     def _lacking(self, totals: Floats, precisions: Floats, margins: Floats) -> Floats:
         """The further precision x at which S + margin·x meets the boundary, taken to be √(b·(W + x))."""

@@ -1,5 +1,7 @@
 """The `linfact` command: parse, call, print. Commands import what they need, so that `--help` stays quick."""
 
+import atexit
+import gc
 import io
 import os
 import signal
@@ -39,8 +41,10 @@ def main() -> None:
     """Exits 2 on a user's mistake, 1 on failed trials or a fault of the machine, and 130 on Ctrl-C."""
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ[name] = "1"  # the matrices are small, and idle threads spin
+    gc.set_threshold(50_000)  # imports and tables make many objects and no garbage
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
+    atexit.register(gc.freeze)  # spares the last collection, a third of a second
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     usual = warnings.showwarning
 

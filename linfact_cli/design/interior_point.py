@@ -14,12 +14,15 @@ _STEPS = 80
 
 
 @compiled
-def solve_listed(arms: Floats, directions: Floats, gap: float) -> tuple[Floats, Floats]:
-    """Weights on `arms` and a mixture λ of `directions` whose certified gap is within `gap`, or the best seen."""
+def solve_listed(arms: Floats, directions: Floats, gap: float) -> tuple[Floats, Floats, float, float]:
+    """Weights on `arms` and a mixture λ of `directions` whose certified gap is within `gap`, or the best seen.
+
+    After those come the weights' value and the bound that the mixture certifies. No direction may be zero.
+    """
     n, m, rank = len(arms), len(directions), arms.shape[1]
     spend, arm_duals = np.full(n, 1.0), np.full(n, 1.0)
     slacks, duals = np.empty(m), np.empty(m)
-    best_spend, best_mixture, best_gap = spend.copy(), np.full(m, 1 / m), np.inf
+    best_spend, best_mixture, best_value, best_gap = spend.copy(), np.full(m, 1 / m), np.inf, np.inf
     variances, mixture, gains = np.empty(m), np.empty(m), np.empty(n)
     scaled, moments = np.empty((m, n)), np.empty((m, rank))
     for step in range(_STEPS):
@@ -33,6 +36,7 @@ def solve_listed(arms: Floats, directions: Floats, gap: float) -> tuple[Floats, 
             variances[y] = total
             largest = max(largest, total)
         if step == 0:
+            best_value = largest * n
             # Start well inside, with every complementary product equal.
             spend *= 1.5 * largest
             for y in range(m):
@@ -53,7 +57,12 @@ def solve_listed(arms: Floats, directions: Floats, gap: float) -> tuple[Floats, 
                 gains[a] += duals[y] * gradients[y, a]
         attained = largest * spend.sum() * gains.max() * mass / mixed**2 - 1
         if attained < best_gap:
-            best_gap, best_spend, best_mixture = attained, spend.copy(), mixture / mass
+            best_spend, best_mixture, best_value, best_gap = (
+                spend.copy(),
+                mixture / mass,
+                largest * spend.sum(),
+                attained,
+            )
         if attained <= gap or not np.isfinite(attained):
             break
 
@@ -73,7 +82,7 @@ def solve_listed(arms: Floats, directions: Floats, gap: float) -> tuple[Floats, 
             system[a, a] += arm_duals[a] / spend[a]
         cholesky(system)
         _advance(system, gradients, variances, spend, arm_duals, slacks, duals)
-    return best_spend / best_spend.sum(), best_mixture
+    return best_spend / best_spend.sum(), best_mixture, best_value, best_value / (1 + best_gap)
 
 
 @compiled

@@ -9,11 +9,12 @@ import numpy as np
 
 from linfact_cli.core.arrays import Floats, Ints
 from linfact_cli.core.linear import inverse_factor, spanning_arms, squared_norms
-from linfact_cli.design.directions import Directions, Pairs, largest
+from linfact_cli.design.directions import Directions, Listed, Pairs, largest
 from linfact_cli.design.g_optimal import g_design
 from linfact_cli.design.interior_point import solve_listed
 from linfact_cli.design.result import DEFAULT_GAP, Design, trivial_design
 
+_LISTED_ARMS = 40  # up to here, listing all differences is quicker than scanning for them
 _PASSES = 60
 _PRUNING_PASSES = 25  # after these the lists only grow, which rules out cycling
 
@@ -35,13 +36,19 @@ def minimax_design(
     if rank == 0:
         return trivial_design(count)
     batch = max(32, 4 * rank, rank * rank // 4)
+    if count <= 2 * batch and isinstance(directions, Listed) and 0 < len(directions.vectors) <= 4 * batch:
+        lengths = squared_norms(directions.vectors)
+        if lengths.min() > 1e-10 * lengths.max():  # the lists can hold the whole problem
+            weights, _, value, bound = solve_listed(features, directions.vectors / np.sqrt(lengths.max()), gap)
+            return Design(weights, value * lengths.max(), bound * lengths.max())
     if count <= 2 * batch:
         arms = basis = np.arange(count)
         weights = np.full(count, 1 / count)
     else:
         weights = g_design(features, 0.1).weights if start is None else start
         arms = weights.nonzero()[0]
-        basis = arms[spanning_arms(features[arms])]
+        basis = arms[spanning_arms(features[arms] * np.sqrt(weights[arms, None]))]
+        arms = np.union1d(arms[largest(weights[arms], 2 * batch)], basis)
     factor = inverse_factor(features, weights)
     ids, vectors = directions.worst(factor, 4 * batch)
     variances = squared_norms(vectors @ factor)
@@ -56,7 +63,7 @@ def minimax_design(
     inner_gap = 0.9 * gap if len(arms) == count else max(gap, 0.05)
     for passes in range(most_passes):
         listed = features[arms]
-        shares, mixture = solve_listed(listed, vectors / scale, inner_gap)
+        shares, mixture, _, _ = solve_listed(listed, vectors / scale, inner_gap)
         factor = inverse_factor(listed, shares)
         white = vectors @ factor
         variances = squared_norms(white)
@@ -79,7 +86,9 @@ def minimax_design(
         if passes < _PRUNING_PASSES:
             kept = _binding(variances, mixture)
             ids, vectors = ids[kept], vectors[kept]
-            arms = arms[_binding(gains[arms], shares)]
+            # Some optimum needs only about d²/2 arms, and a step costs the cube of the list's length.
+            kept = _binding(gains[arms], shares)
+            arms = arms[kept[largest(shares[kept], 3 * batch)]]
         fresh = ~np.isin(new_ids, ids) & (new_variances > 0.9 * mixed)
         ids, vectors = np.concatenate([ids, new_ids[fresh]]), np.concatenate([vectors, new_vectors[fresh]])
         gains[arms] = 0
@@ -95,4 +104,7 @@ def _binding(scores: Floats, shares: Floats) -> Ints:
 
 def xy_design(features: Floats, gap: float = DEFAULT_GAP) -> Design:
     """The XY-optimal design: minimise the largest variance of a difference between two arms."""
-    return minimax_design(features, Pairs(features), gap)
+    if len(features) > _LISTED_ARMS:
+        return minimax_design(features, Pairs(features), gap)
+    later = np.tri(len(features), k=-1, dtype=bool)
+    return minimax_design(features, Listed((features[:, None] - features)[later]), gap)

@@ -3,9 +3,10 @@
 import re
 import unicodedata
 
-_BLANKS = " \t\r\n\xa0\u2009\u202f\u200b\ufeff\u3000"
+BLANKS = " \t\r\n\xa0\u2009\u202f\u200b\ufeff\u3000"
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
 _NOT_MEASURED = re.compile(r"[<>≤≥~≈].*|#[A-Z/0]+[!?]?|n[./]?[adt]\.?|nan|null|[+-]?inf|[-–—?]+|missing|blq|bdl", re.I)
+_PLAIN = re.compile(r"-?\d+\.(\d\d?|\d{4,})", re.ASCII)
 _GROUPING = str.maketrans({"−": "-", "\xa0": " ", "\u2009": " ", "\u202f": " ", "'": " ", "’": " "})
 
 
@@ -26,8 +27,7 @@ class Unreadable(str):
 
 
 def clean(text: str) -> str:
-    text = text.strip(_BLANKS)
-    return text if text.isascii() else unicodedata.normalize("NFC", text)
+    return unicodedata.normalize("NFC", text.strip(BLANKS))
 
 
 def escape(name: str) -> str:
@@ -43,6 +43,8 @@ def readings(cell: str) -> dict[str, float]:
     """The cell's value under each decimal mark that it can be read with: 1,234 has two, 1,5 one and >10 none."""
     if isinstance(cell, Stored):
         return dict.fromkeys(_SPELLINGS, float(cell))
+    if _PLAIN.fullmatch(cell):  # most cells, and much quicker
+        return {".": float(cell)}
     text = cell.translate(_GROUPING)
     return {
         point: float(text.replace(" ", "").replace("," if point == "." else ".", "").replace(",", "."))

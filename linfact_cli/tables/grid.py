@@ -4,6 +4,7 @@ import csv
 import datetime
 import io
 import re
+import unicodedata
 import warnings
 import zipfile
 from collections import Counter
@@ -16,7 +17,7 @@ from typing import Any, NamedTuple
 from linfact_cli import limits
 from linfact_cli.errors import InputError, abridge, suggest
 from linfact_cli.files import decode, read_bytes
-from linfact_cli.tables.cells import Stored, Unreadable, clean, unescape
+from linfact_cli.tables.cells import BLANKS, Stored, Unreadable, clean, unescape
 
 Row = tuple[int, list[str]]
 _SAMPLE = 200  # rows looked at to find the delimiter and the header
@@ -39,12 +40,16 @@ def read_grid(path: Path, required: Sequence[str], encoding: str | None, sheet: 
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: an old or password-protected Excel file cannot be read. Save it as xlsx or CSV.")
     text = decode(data, path, encoding, fix="Save it as UTF-8, or name its code page with the encoding option.")
-    text = text.rstrip("\x1a")
+    text = unicodedata.normalize("NFC", text.rstrip("\x1a"))
     declared = re.match(r'"?sep=(.)"?(?=[\r\n])', text, re.I)
     if declared:
         text, delimiter = text[declared.end() :], declared[1]
     else:
-        delimiter = max("\t;,|", key=lambda candidate: _fitness(text[:500_000], candidate, required, path))
+        head = text[:500_000]
+        present = [candidate for candidate in "\t;,|" if candidate in head or candidate == ","]
+        delimiter = (
+            max(present, key=lambda candidate: _fitness(head, candidate, required, path)) if len(present) > 1 else ","
+        )
     return Grid(list(_text_rows(text, delimiter, path)), delimiter)
 
 
@@ -79,12 +84,13 @@ def _fitness(text: str, delimiter: str, required: Sequence[str], path: Path) -> 
 
 def _text_rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
     # A space after a closing quote is harmless, but the strict parser that catches unclosed quotes refuses it.
-    text = re.sub(rf'(?<=[^"{re.escape(delimiter)}\s]") +(?=[{re.escape(delimiter)}\r\n]|$)', "", text)
+    if '" ' in text:
+        text = re.sub(rf'(?<=[^"{re.escape(delimiter)}\s]") +(?=[{re.escape(delimiter)}\r\n]|$)', "", text)
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True)
     number = 0
     try:
         for number, raw in enumerate(reader, 1):
-            cells = [clean(cell) for cell in raw]
+            cells = [cell.strip(BLANKS) for cell in raw]
             if any(cells):
                 yield number, cells
     except csv.Error as error:

@@ -61,12 +61,12 @@ class Table:
                 raise self.error(row, column, f"the cell holds {cell}.")
             if not cell and not allow_empty:
                 raise self.error(row, column, "the cell is empty. Fill it in or remove the row.")
-        return [unescape(cell) for cell in cells]
+        return list(map(unescape, cells))
 
     def numbers(self, column: str, *, allow_empty: bool = False) -> Floats:
         """The cells as finite numbers, with NaN for empty cells if those are allowed."""
         cells = self.cells(column)
-        options = [readings(cell) for cell in cells]
+        options = [readings(cell) if cell else {} for cell in cells]
         # The cells that can be read only one way show the column's decimal mark.
         marks = {next(iter(option)) for option in options if len(option) == 1}
         values = np.full(len(cells), np.nan)
@@ -76,7 +76,7 @@ class Table:
             if not option:
                 raise self.error(row, column, _why_not_a_number(cell, allow_empty))
             values[row] = option.get(".", option.get(",", math.nan))
-            if len(set(option.values())) > 1:
+            if len(option) > 1 and option["."] != option[","]:
                 marks = marks or self._usual_mark(cell)
                 if len(marks) != 1:
                     small, large = sorted(option.values(), key=abs)
