@@ -48,9 +48,9 @@ def decode(data: bytes, path: Path, encoding: str | None = None, *, fix: str = "
         line = data.count(b"\n", 0, error.start) + 1
         problem = f"{path}, line {line}: the text is not {chosen or 'UTF-8'}"
         text = data.decode("cp1252", errors="replace")
-        # Western text has accents here and there. Runs of them are another script, and a valid UTF-8 sequence
-        # means the file mixes two encodings.
-        foreign = re.search(r"\ufffd|[\x80-\u02ff]{3}", text) or re.search(rb"[\xc2\xc3][\x80-\xbf]", data)
+        # Western text has accents here and there. Runs of them, or Shift JIS's lead byte, are another script,
+        # and a valid UTF-8 sequence means the file mixes two encodings.
+        foreign = "\ufffd" in text or re.search(rb"[\x80-\xff]{3}|\x83|[\xc2\xc3][\x80-\xbf]", data)
         if chosen or foreign:
             raise InputError(f"{problem}, and its encoding cannot be told. {fix}") from None
         word = re.search(r"\w*[^\x00-\x7f]\w*", text)

@@ -15,7 +15,7 @@ from linfact_cli.core.instance import Instance
 from linfact_cli.core.options import Count, NonNegative, Positive
 from linfact_cli.errors import InputError
 
-Label = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=120, pattern=r"^[^\p{C}]*$")]
+Label = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=120, pattern=r"^[^\p{Cc}]*$")]
 Name = Annotated[str, Field(min_length=1)]
 
 _NOT_THE_PROBLEM = {"label", "instances", "path", "contributions", "encoding", "sheet"}

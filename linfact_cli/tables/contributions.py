@@ -1,5 +1,6 @@
 """The Free-Wilson contributions table, which `linfact fit` writes and the free-wilson setting reads."""
 
+import unicodedata
 from pathlib import Path
 from typing import NamedTuple
 
@@ -24,6 +25,7 @@ def read_contributions(path: Path, encoding: str | None = None, sheet: str | Non
     table = read_table(path, COLUMNS, encoding=encoding, sheet=sheet)
     rows = zip(table.names("site"), table.names("substituent"), table.numbers("contribution").tolist(), strict=True)
     base, sites, seen = 0.0, dict[str, dict[str, float]](), dict[tuple[str, str], int]()
+    spellings: dict[str, str] = {}
     for row, (site, substituent, value) in enumerate(rows):
         first = seen.setdefault((BASE, BASE) if is_base(site, substituent) else (site, substituent), row)
         if first != row:
@@ -32,6 +34,10 @@ def read_contributions(path: Path, encoding: str | None = None, sheet: str | Non
         if is_base(site, substituent):
             base = value
         else:
+            # A site typed in two ways would silently become two sites.
+            usual = spellings.setdefault(unicodedata.normalize("NFKC", site).casefold().rstrip("."), site)
+            if usual != site:
+                raise table.error(row, "site", f"{site!r} is {usual!r} in an earlier row. Spell a site one way.")
             sites.setdefault(site, {})[substituent] = value
     if not sites:
         raise InputError(f"{path}: the table has no substituents, only the base row.")

@@ -69,6 +69,8 @@ class Table:
         options = [readings(cell) if cell else {} for cell in cells]
         # The cells that can be read only one way show the column's decimal mark.
         marks = {next(iter(option)) for option in options if len(option) == 1}
+        # A stray 6,125 among values like 5.52 is likelier a slip than six thousand, unless others are grouped too.
+        grouped = any("," in cell and "." in cell for cell in cells)
         values = np.full(len(cells), np.nan)
         for row, (cell, option) in enumerate(zip(cells, options, strict=True)):
             if not cell and allow_empty:
@@ -78,7 +80,7 @@ class Table:
             values[row] = option.get(".", option.get(",", math.nan))
             if len(option) > 1 and option["."] != option[","]:
                 marks = marks or self._usual_mark(cell)
-                if len(marks) != 1:
+                if len(marks) != 1 or not (grouped or next(iter(marks)) in cell):
                     small, large = sorted(option.values(), key=abs)
                     fix = f"Write {small:.4f} or {large:.0f}."
                     raise self.error(row, column, f"{cell!r} may have a decimal or a thousands mark. {fix}")

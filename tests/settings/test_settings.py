@@ -64,3 +64,13 @@ def test_a_library_too_large_to_enumerate_is_refused():
     write("t.csv", "site,substituent,contribution\n" + "".join(f"s{s},r{r},{r}\n" for s in range(9) for r in range(10)))
     write("c.yaml", "settings: [{kind: free-wilson, contributions: t.csv, epsilon: 1}]\nalgorithms: [linfact-g]")
     assert "1,000,000,000 arms, past the limit" in refused("run", "c.yaml")
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [("Para,Cl,2", "row 3, column 'site': 'Para' is 'para' in an earlier row"), ("para,F,2", "already in row 2")],
+)
+def test_slips_in_a_contributions_table(row, message):
+    write("t.csv", f"site,substituent,contribution\npara,F,1\n{row}\n")
+    write("c.yaml", "settings: [{kind: free-wilson, contributions: t.csv, epsilon: 1}]\nalgorithms: [linfact-g]")
+    assert message in refused("describe", "c.yaml")

@@ -50,10 +50,11 @@ def test_code_pages_are_never_guessed_silently():
     Path("t.csv").write_bytes(CLEAN.encode("cp1252"))
     with pytest.warns(LinfactWarning, match="line 9.*Windows-1252"):
         assert content("t.csv") == (NAMES, VALUES)
-    Path("t.csv").write_bytes("name,value\nметил,1\n".encode("cp1251"))
-    with pytest.raises(InputError, match=r"line 2.*encoding"):
-        content("t.csv")
-    assert content("t.csv", encoding="cp1251") == (["метил"], [1])
+    for name, encoding in (("метил", "cp1251"), ("ゴア", "cp932")):
+        Path("t.csv").write_bytes(f"name,value\n{name},1\n".encode(encoding))
+        with pytest.raises(InputError, match=r"line 2.*encoding"):
+            content("t.csv")
+        assert content("t.csv", encoding=encoding) == ([name], [1])
 
 
 def test_a_workbook():
@@ -84,6 +85,7 @@ def test_a_workbook():
         ("name,value\na,\n", "row 2, column 'value': the cell is empty"),
         ("name,value\n,1\n", "row 2, column 'name': the cell is empty"),
         ('name,value\na,"1,234"\n', "'1,234' may have a decimal or a thousands mark"),
+        ("name;value\na;5,52\nb;6.125\n", "row 3, column 'value': '6.125' may have a decimal or a thousands mark"),
         ("name;value\na;1.234\n", "'1.234' may have a decimal or a thousands mark"),
         ("name,value\na,1,5\n", "row 2, column 3: '5' has no header"),
         ('name,value\n"a,1\nb,2\n', "row 2: unexpected end of data"),
