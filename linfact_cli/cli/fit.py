@@ -1,5 +1,7 @@
 """The `fit` command."""
 
+import math
+from collections import Counter
 from pathlib import Path
 from typing import Annotated
 
@@ -44,4 +46,5 @@ def fit(
         )
     elif top:
         print("\nEvery compound that the fit can predict has been measured.")
-    note(f"Wrote {len(result.contributions)} contributions to {out}")
+    library = math.prod(Counter(row.site for row in result.contributions[1:]).values())
+    note(f"Wrote {len(result.contributions)} contributions to {out}; they combine into {library:,} compounds.")

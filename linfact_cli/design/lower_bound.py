@@ -9,10 +9,14 @@ from linfact_cli.core.instance import Instance
 from linfact_cli.core.linear import whiten
 from linfact_cli.design.directions import Pairs
 from linfact_cli.design.minimax import minimax_design
+from linfact_cli.errors import warn
 
 
 def characteristic_time(instance: Instance) -> float | None:
-    """σ² times the theorem's min-max, to 0.2%. Infinite with an arm on the threshold; None for non-Gaussian rewards."""
+    """σ² times the theorem's min-max, to 0.2% (1% past 10,000 arms).
+
+    Infinite with an arm on the threshold; None for non-Gaussian rewards.
+    """
     if instance.reward != "gaussian":
         return None
     if instance.alpha == 0:
@@ -25,8 +29,12 @@ def characteristic_time(instance: Instance) -> float | None:
         margins = np.where((i == best) & ~good[j], -means[j] - 1, means[i] - means[j] + 1)
         return np.where(i == j, 0.0, 2 / np.maximum(margins, 1e-16) ** 2)
 
+    if len(means) > 50_000:
+        warn(f"the lower bound for {len(means):,} arms may take minutes to work out.")
     features = whiten(instance.features)
-    design = minimax_design(features, Pairs(features, np.flatnonzero(good), weight), gap=0.002)
+    design = minimax_design(
+        features, Pairs(features, np.flatnonzero(good), weight), gap=0.002 if len(means) <= 10_000 else 0.009
+    )
     ratio = instance.sigma / instance.epsilon
     return design.value * ratio * ratio
 

@@ -1,9 +1,6 @@
 """Where jobs run: in this process, on local worker processes, or on a Dask cluster."""
 
 import os
-import signal
-import threading
-import time
 import warnings
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import contextmanager
@@ -12,6 +9,7 @@ from typing import Any
 import joblib
 
 from linfact_cli.errors import InputError
+from linfact_cli.experiment.lifeline import start_worker
 from linfact_cli.experiment.worker import Done, Job, run_job
 
 
@@ -20,7 +18,7 @@ def backend(jobs: int | None, scheduler: str | None) -> Iterator[int]:
     """Configure joblib for `map_jobs`, and give the number of workers."""
     if scheduler is None:
         workers = jobs or joblib.cpu_count()
-        settings: dict[str, Any] = {"initializer": _start_worker, "initargs": (os.getpid(),), "max_nbytes": None}
+        settings: dict[str, Any] = {"initializer": start_worker, "initargs": (os.getpid(),), "max_nbytes": None}
         with joblib.parallel_config("loky", n_jobs=workers, inner_max_num_threads=1, **settings):
             yield workers
         return
@@ -45,16 +43,3 @@ def map_jobs(jobs: Iterable[Job]) -> Generator[Done, None, None]:
     finally:
         with warnings.catch_warnings(action="ignore"):  # joblib remarks on the jobs that it cancels
             results.close()
-
-
-def _start_worker(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and do not outlive a parent that was killed outright."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
-        os._exit(1)
-
-    if os.name == "posix":  # elsewhere a process keeps its dead parent's id
-        threading.Thread(target=watch, daemon=True).start()

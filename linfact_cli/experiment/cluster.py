@@ -10,9 +10,10 @@ from distributed import Client
 from joblib._dask import DaskDistributedBackend
 
 from linfact_cli.errors import InputError, RunError
+from linfact_cli.experiment.registry import describe_exception
 
 _CONNECT_SECONDS = 4
-_WORKER_SECONDS = 10
+_WORKER_SECONDS = 6
 
 
 class _Backend(DaskDistributedBackend):
@@ -29,7 +30,7 @@ class _Backend(DaskDistributedBackend):
     def retrieve_result_callback(self, out: Any) -> Any:
         if isinstance(out, BaseException):
             raise RunError(
-                f"the cluster lost a job ({type(out).__name__}: {str(out).splitlines()[:1]}). Check that the scheduler "
+                f"the cluster lost a job ({describe_exception(out)}). Check that the scheduler "
                 "is up and that its workers have this version of linfact; the same command then goes on."
             )
         return super().retrieve_result_callback(out)
@@ -38,7 +39,9 @@ class _Backend(DaskDistributedBackend):
 @contextmanager
 def connect(address: str) -> Iterator[tuple[DaskDistributedBackend, int]]:
     """The back end for the scheduler at `address`, and how many jobs its workers can run at once."""
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    # A lost connection is reported once, in words, and not also as tracebacks from Dask's event loop.
+    for name in ("distributed", "distributed.client", "asyncio", "tornado.application"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

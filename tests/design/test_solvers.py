@@ -49,6 +49,14 @@ def test_a_singular_optimum_is_approached():
     assert design.weights == pytest.approx([0.5, 0.5, 0, 0], abs=0.01)
 
 
+def test_a_singular_optimum_in_a_combinatorial_library_is_certified_in_few_passes():
+    """Two compounds that differ at two sites are best compared directly, which gives the value 4."""
+    compounds = np.array(list(itertools.product(range(7), repeat=4)))
+    features = whiten(np.eye(7)[compounds].reshape(len(compounds), -1))
+    design = minimax_design(features, Listed(features[[0]] - features[[8]]), most_passes=20)
+    assert design.bound <= 4 <= design.value <= 1.01 * design.bound
+
+
 @given(st.integers(0, 10**6), st.integers(1, 150), st.integers(1, 8), st.booleans())
 def test_the_gap_is_certified_on_awkward_problems(seed, arms, d, rounded):
     rng = np.random.default_rng(seed)

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import psutil
 import pytest
+from distributed import Client
 
 from tests.helpers import refused, spawn, succeed, untimed, wait_until, write
 
@@ -133,6 +134,8 @@ def test_a_dask_cluster_that_loses_a_worker(expected, started):
     dask("scheduler", "--port", port, "--scheduler-file", "ready.json")
     first = dask("worker", address, "--nthreads", 1, "--no-nanny")
     wait_until(Path("remote/ready.json").exists)
+    with Client(address, set_as_default=False) as client:
+        client.wait_for_workers(1, timeout=90)
     process = started(spawn(*RUN, "--scheduler", address))
     wait_until(lambda: len(calls()) > 60 or process.poll() is not None)
     Path("work/slow.py").unlink()  # the next worker can have the module only from the job

@@ -2,6 +2,7 @@ import csv
 import io
 import itertools
 import json
+import shutil
 import signal
 import subprocess
 import sys
@@ -204,3 +205,14 @@ def test_what_new_refuses():
     question = Path("c/campaign.json")
     question.write_text(question.read_text().replace('"format_version": 1', '"format_version": 2'))
     assert "format version 2 is newer" in refused("campaign", "next", "c")
+
+
+def test_a_stored_campaign_of_format_1_opens_whole():
+    """A finished campaign on ARMS, with one corrected value. Every later release must read it as it stands."""
+    shutil.copytree(Path(__file__).with_name("format_1"), "c")
+    latest = {row["measurement"]: row for row in read_rows("c/measurements.csv")}
+    state = status()
+    assert (state["done"], state["good"], state["samples"]) == (True, ["=O", "-OH"], len(latest))
+    assert {arm["arm"]: arm["samples"] for arm in state["arms"] if arm["samples"]} == Counter(
+        row["arm"].lstrip("'") for row in latest.values()
+    )
