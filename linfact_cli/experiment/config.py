@@ -210,7 +210,7 @@ def _check_pairing(entry: Entry, problems: list[Problem], document: Document, in
         ) from None
     for problem in problems:
         reward, rewards = problem.setting.reward, getattr(algorithm, "rewards", None)
-        if isinstance(rewards, tuple) and reward not in rewards:
+        if isinstance(rewards, tuple | list | set) and reward not in rewards:
             raise document.error(
                 ("algorithms", index),
                 f"{entry.label} takes {' or '.join(rewards)} rewards, but {problem.label!r} has {reward} rewards. "

@@ -10,6 +10,7 @@ from linfact_cli.errors import InputError
 from linfact_cli.files import read_versioned
 from linfact_cli.results.layout import FORMAT_VERSION, MANIFEST, SUMMARY, SUMMARY_COLUMNS
 from linfact_cli.tables import read_table
+from linfact_cli.tables.cells import clean
 
 
 @dataclass(frozen=True)
@@ -34,10 +35,11 @@ def read_run(folder: Path) -> Run:
         for name in SUMMARY_COLUMNS
     }
     for column, key in (("setting", "settings"), ("algorithm", "algorithms")):
-        known = {entry["label"] for entry in config[key]}
+        known = {clean(entry["label"]): entry["label"] for entry in config[key]}  # the reader normalises text
         for row, label in enumerate(columns[column]):
             if label not in known:
                 raise table.error(row, column, f"{label!r} is not in {MANIFEST}. Run the experiment again.")
+        columns[column] = [known[label] for label in columns[column]]
     return Run(folder, manifest, pd.DataFrame(columns))
 
 

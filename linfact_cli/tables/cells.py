@@ -27,7 +27,7 @@ class Unreadable(str):
 
 
 def clean(text: str) -> str:
-    return unicodedata.normalize("NFC", text.strip(BLANKS))
+    return unicodedata.normalize("NFC", re.sub(r"\r\n?", "\n", text.strip(BLANKS)))
 
 
 def escape(name: str) -> str:

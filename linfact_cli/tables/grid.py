@@ -86,7 +86,7 @@ def _text_rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
     # A space after a closing quote is harmless, but the strict parser that catches unclosed quotes refuses it.
     if '" ' in text:
         text = re.sub(rf'(?<=[^"{re.escape(delimiter)}\s]") +(?=[{re.escape(delimiter)}\r\n]|$)', "", text)
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True)
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True, strict=True)
     number = 0
     try:
         for number, raw in enumerate(reader, 1):

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import IO
 
+from linfact_cli.errors import InputError
 from linfact_cli.files import atomic_write
 from linfact_cli.tables.cells import escape
 
@@ -29,11 +30,14 @@ def write_table(path: Path, header: Sequence[str], rows: Rows) -> None:
 
 def _write_workbook(path: Path, rows: Rows) -> None:
     import openpyxl
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
     book = openpyxl.Workbook()
     page = book.active
     for number, row in enumerate(rows, 1):
         for column, value in enumerate(row, 1):
+            if isinstance(value, str) and ILLEGAL_CHARACTERS_RE.search(value):
+                raise InputError(f"{path}: a workbook cannot hold the control characters in {value!r}. Write CSV.")
             # The reader strips one apostrophe from a name like '=O, so only such a name needs the escape here.
             cell = page.cell(number, column, escape(value) if isinstance(value, str) and value[:1] == "'" else value)
             if isinstance(value, str):

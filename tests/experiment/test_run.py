@@ -136,9 +136,9 @@ def test_a_newer_format_is_refused_by_name():
 def test_labels_stay_text_and_read_back():
     write(
         "c.yaml",
-        "trials: 1\nsettings: [{kind: static, d: 3, label: '=1+1'}]\nalgorithms: [{name: linfact-g, label: NA}]",
+        "trials: 1\nsettings: [{kind: static, d: 3, label: '=e\u0301'}]\nalgorithms: [{name: linfact-g, label: NA}]",
     )
     summary = linfact_cli.run("c.yaml", out="out", jobs=1, progress=False).summary
-    assert summary.loc[0, ["setting", "algorithm"]].tolist() == ["=1+1", "NA"]
-    assert read_rows("out/trials.csv")[0]["setting"] == "'=1+1"
+    assert summary.loc[0, ["setting", "algorithm"]].tolist() == ["=e\u0301", "NA"]
+    assert read_rows("out/trials.csv")[0]["setting"] == "'=e\u0301"
     assert linfact("plot", "out").code == 0

@@ -98,3 +98,8 @@ def test_failures_are_rows_that_enter_no_mean():
     assert [float(flaky[key]) for key in ("failed", "trials", "samples", "f1")] == [len(failed), 12 - len(failed), 7, 1]
     assert (careless["failed"], careless["f1"], fine["failed"]) == ("12", "", "0")
     succeed("report", "results")
+
+
+def test_a_run_with_nothing_but_failures_has_no_figures():
+    assert linfact("run", project("'mine:Careless'"), "--jobs", 1).code == 1
+    assert succeed("plot", "results").out == ""

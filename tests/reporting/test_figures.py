@@ -41,6 +41,10 @@ def test_a_comparison_shows_the_summary():
             "max_samples: [10, 1e4]\nsettings: [{kind: static, d: [3, 4]}]",
             {"recall_vs_max_samples", "f1_vs_max_samples"},
         ),
+        (
+            "delta: [0.1, 0.5]\nmax_samples: [9, 99]\nsettings: [{kind: static, d: 3}]",
+            {"f1_vs_delta", "f1_vs_max_samples"},
+        ),
         ("settings: [{kind: static, d: 3, misspecification: [0, 0.1]}]", {"f1", "sweep_misspecification"}),
     ],
 )

@@ -122,7 +122,7 @@ def test_written_names_are_not_formulas():
 
 @pytest.mark.parametrize("suffix", ["csv", "tsv", "xlsx"])
 @settings(suppress_health_check=[HealthCheck.function_scoped_fixture], max_examples=40)
-@given(names=st.lists(st.text("=+-@'\",; \n07eE.$é").map(clean).filter(bool), min_size=1, max_size=6))
+@given(names=st.lists(st.text("=+-@'\",; \n\r07eE.$é").map(clean).filter(bool), min_size=1, max_size=6))
 def test_written_names_read_back_unchanged(suffix, names):
     write_table(Path(f"t.{suffix}"), ("name", "value"), [(name, 1.234) for name in names])
     assert content(f"t.{suffix}") == (names, [1.234] * len(names))
