@@ -1,12 +1,19 @@
 """Timing a call, and a whole process."""
 
-import os
 import statistics
 import subprocess
 import sys
 import time
 from collections.abc import Callable
 from typing import NamedTuple
+
+# A child's peak memory starts at its parent's, so a small process stands between this one and the one measured.
+_WATCHER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], stderr=subprocess.DEVNULL, check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)
+"""
 
 
 class Row(NamedTuple):
@@ -34,16 +41,10 @@ class Process(NamedTuple):
 
 def python(*arguments: object) -> Process:
     """Run Python afresh. The memory is the peak of its largest process."""
-    start = time.perf_counter()
-    command = [sys.executable, *map(str, arguments)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
-        output = process.stdout.read() if process.stdout else ""
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError(f"{command} failed")
-    return Process(
-        time.perf_counter() - start, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10), output
-    )
+    command = [sys.executable, "-c", _WATCHER, sys.executable, *map(str, arguments)]
+    ended = subprocess.run(command, capture_output=True, text=True, check=True)
+    took, peak = map(float, ended.stderr.split())
+    return Process(took, peak / (2**20 if sys.platform == "darwin" else 2**10), ended.stdout)
 
 
 def linfact(*arguments: object) -> Process:

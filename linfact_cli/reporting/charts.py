@@ -68,7 +68,7 @@ def curves(panels: list[Panel], swept: str, styles: dict[str, Style]) -> Figure:
         # A sweep from 0 over several orders of magnitude fits neither scale, so its values are spaced evenly.
         evenly = len(values) > 2 and values[0] == 0 and values[-1] > 15 * values[1]
         places = np.log10(values) if logarithmic else np.arange(len(values)) if evenly else values
-        step = 0.65 * min(np.diff(places), default=1) / len(labels)
+        step = min(0.65 / len(labels), 0.09) * min(np.diff(places), default=1)
         for index, label in enumerate(labels):
             own, style = rows[rows["algorithm"] == label].sort_values(swept), styles[label]
             x = places[np.searchsorted(values, own[swept])] + step * (index - (len(labels) - 1) / 2)

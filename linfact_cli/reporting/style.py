@@ -4,14 +4,14 @@ import textwrap
 import zlib
 from typing import Any, NamedTuple
 
-# Colours from Okabe and Ito's palette and Paul Tol's muted one. Markers differ too, so colour is never needed.
+# Colours from Okabe and Ito's palette and Paul Tol's. Markers differ too, so colour is never needed.
 _FIXED = {
     "linfact-g": ("#0072B2", "o"),
     "linfact-xy": ("#56B4E9", "s"),
     "linfact-xy-tight": ("#009E73", "D"),
     "linfact-pooled": ("#000000", "*"),
     "linfact-mis": ("#332288", "p"),
-    "linfact-glm": ("#44AA99", "h"),
+    "linfact-glm": ("#004488", "h"),
     "linfact-batch": ("#888888", "d"),
     "bayesgap": ("#E69F00", "^"),
     "kgcb": ("#D55E00", "v"),
@@ -28,6 +28,7 @@ RC = {
     "axes.spines.right": False,
     "axes.formatter.useoffset": False,
     "lines.markeredgewidth": 0.8,
+    "figure.constrained_layout.h_pad": 0.07,
     "grid.color": "#E4E4E4",
     "pdf.fonttype": 42,
     "svg.fonttype": "none",
