@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from baselines.belief import Belief
+from baselines.belief import Belief, covariance
 from baselines.top_m import Rules, TopM, gap_index, rank_arms, separate, width
 from linfact_cli.core.arrays import Ints, compiled
 from linfact_cli.core.bandit import Lever, left
@@ -12,16 +12,24 @@ from linfact_cli.core.bandit import Lever, left
 def _advance(
     belief: Belief, lever: Lever, noise: np.random.Generator, rules: Rules, top: Ints, decisions: int
 ) -> tuple[bool, bool]:
-    """J is the m largest means; b and c are the pair across its border with the largest index."""
+    """J is the m largest means; b and c are the pair across its border with the largest index.
+
+    B(i, j) is at most U_i − L_j, the gap between the arms' own bounds, which spares computing most indices.
+    """
     white, means, m = belief.white, belief.means, len(top)
-    order = np.arange(len(means))
+    order, upper = np.arange(len(means)), np.empty(len(means))
     for _ in range(decisions):
         w = width(rules, lever)
         rank_arms(means, order)
+        for rank in range(len(order)):
+            upper[rank] = means[order[rank]] + w * np.sqrt(covariance(white, order[rank], order[rank]))
         doubt, doubtful, challenger = -np.inf, 0, 0
-        for inside in range(m):
+        for inside in range(m - 1, -1, -1):  # from the border, where the largest index usually is
             top[inside] = order[inside]
+            lower = 2 * means[order[inside]] - upper[inside]
             for outside in range(m, len(order)):
+                if upper[outside] - lower < doubt:
+                    continue
                 index = gap_index(white, means, w, order[outside], order[inside])
                 if index > doubt:
                     doubt, doubtful, challenger = index, order[inside], order[outside]

@@ -6,7 +6,7 @@ import sys
 # Before NumPy loads, and inherited by the processes that are timed.
 os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
 
-from benchmarks import commands, samples, speed
+from benchmarks import batching, commands, samples, speed
 
 GROUPS = {
     "baselines": speed.baselines,
@@ -17,8 +17,9 @@ GROUPS = {
     "campaign": commands.campaign,
     "samples": samples.ratios,
 }
+ON_REQUEST = {"batching": batching.costs}  # takes an hour
 
 print("| what | measured | target | met |\n|---|---|---|---|")
 for group in sys.argv[1:] or GROUPS:
-    for row in GROUPS[group]():
+    for row in (GROUPS | ON_REQUEST)[group]():
         print(f"| {row.what} | {row.measured} | {row.target} | {'yes' if row.met else 'NO'} |", flush=True)

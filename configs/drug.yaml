@@ -15,7 +15,8 @@ algorithms:
   - linfact-xy
   - {name: linfact-xy, label: linfact-xy-tight, pair_radius: tight}  # ours: the same guarantee on a quarter of the budget
   - linfact-pooled  # this project's own algorithm
-  # batch_growth is ours: after t pulls a decision is repeated max(1, 0.01 t) times. 0 is the published algorithm.
-  - {name: lingifa, batch_growth: 0.01}
-  - {name: m-lingape, batch_growth: 0.01}
+  # batch_growth g is ours: after t pulls a decision is repeated max(1, g t) times. 0 is the published algorithm.
+  # At 0.01, lingifa would take about 15% more samples here than at 0.
+  - {name: lingifa, batch_growth: 0.002}
+  - {name: m-lingape, batch_growth: 0.002}
   - {name: lazy-tts, batch_growth: 0.01}  # ours: the paper could not afford it
