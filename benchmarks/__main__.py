@@ -2,6 +2,7 @@
 
 import os
 import sys
+from functools import partial
 
 # Before NumPy loads, and inherited by the processes that are timed.
 os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
@@ -17,7 +18,7 @@ GROUPS = {
     "campaign": commands.campaign,
     "samples": samples.ratios,
 }
-ON_REQUEST = {"batching": batching.costs}  # takes an hour
+ON_REQUEST = {f"batching-{name}": partial(batching.costs, name) for name in batching.PLAN}  # an hour in all
 
 print("| what | measured | target | met |\n|---|---|---|---|")
 for group in sys.argv[1:] or GROUPS:

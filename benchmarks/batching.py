@@ -17,7 +17,7 @@ PLAN: dict[str, tuple[dict[str, float], float, dict[str, int]]] = {
     "adaptive": (
         {"d": 8, "epsilon": 0.2},
         0.05,
-        {"bayesgap": 20, "kgcb": 20, "lingifa": 200, "m-lingape": 200, "lazy-tts": 40},
+        {"bayesgap": 20, "kgcb": 20, "lingifa": 2000, "m-lingape": 2000, "lazy-tts": 40},
     ),
     "drug": ({}, 0.5, {"lingifa": 1000, "m-lingape": 800, "lazy-tts": 30}),
 }
@@ -33,27 +33,27 @@ def _means(folder: Path, config: dict[str, Any], name: str, trials: int) -> tupl
     return own.mean().mean(), own.var().mean() / own.size().sum()
 
 
-def costs() -> Iterator[Row]:
-    for experiment, (point, delta, counts) in PLAN.items():
-        with TemporaryDirectory() as temporary:
-            folder = Path(temporary)
-            init(folder)
-            config = yaml.safe_load((folder / f"{experiment}.yaml").read_text(encoding="utf-8"))
-            config |= {"delta": delta, "settings": [config["settings"][0] | point]}
-            for name, trials in counts.items():
-                entry = next(each for each in config["algorithms"] if isinstance(each, dict) and each["name"] == name)
-                if "budget" in entry:  # one number for both runs
-                    entry["budget"] = round(_means(folder, config, entry["budget"], trials)[0]["samples"])
-                batched, batched_variance = _means(folder, config, name, MORE_WHEN_BATCHED * trials)
-                growth, entry["batch_growth"] = entry["batch_growth"], 0
-                exact, exact_variance = _means(folder, config, name, trials)
-                scale = pd.Series({"samples": exact["samples"], "f1": 1.0})
-                change, margin = (batched - exact) / scale, 1.96 * np.sqrt(batched_variance + exact_variance) / scale
-                reach = change.abs() + margin
-                yield Row(
-                    f"{name} on {experiment}, growth {growth} against 0",
-                    f"samples {change['samples']:+.1%} ± {margin['samples']:.1%}, "
-                    f"F1 {change['f1']:+.4f} ± {margin['f1']:.4f}",
-                    "10%, 0.02",
-                    reach["samples"] <= 0.1 and reach["f1"] <= 0.02,
-                )
+def costs(experiment: str) -> Iterator[Row]:
+    point, delta, counts = PLAN[experiment]
+    with TemporaryDirectory() as temporary:
+        folder = Path(temporary)
+        init(folder)
+        config = yaml.safe_load((folder / f"{experiment}.yaml").read_text(encoding="utf-8"))
+        config |= {"delta": delta, "settings": [config["settings"][0] | point]}
+        for name, trials in counts.items():
+            entry = next(each for each in config["algorithms"] if isinstance(each, dict) and each["name"] == name)
+            if "budget" in entry:  # one number for both runs
+                entry["budget"] = round(_means(folder, config, entry["budget"], trials)[0]["samples"])
+            batched, batched_variance = _means(folder, config, name, MORE_WHEN_BATCHED * trials)
+            growth, entry["batch_growth"] = entry["batch_growth"], 0
+            exact, exact_variance = _means(folder, config, name, trials)
+            scale = pd.Series({"samples": exact["samples"], "f1": 1.0})
+            change, margin = (batched - exact) / scale, 1.96 * np.sqrt(batched_variance + exact_variance) / scale
+            reach = change.abs() + margin
+            yield Row(
+                f"{name} on {experiment}, growth {growth} against 0",
+                f"samples {change['samples']:+.1%} ± {margin['samples']:.1%}, "
+                f"F1 {change['f1']:+.4f} ± {margin['f1']:.4f}",
+                "10%, 0.02",
+                reach["samples"] <= 0.1 and reach["f1"] <= 0.02,
+            )

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from urllib.parse import quote
 
+from linfact_cli.errors import InputError
 from linfact_cli.files import atomic_write
 from linfact_cli.reporting import paper
 from linfact_cli.reporting.claims import CLOSE, FAILS, HOLDS, NOT_RUN, Claim, Interval, experiments, judge
@@ -14,8 +15,9 @@ from linfact_cli.reporting.figures import plot_run
 from linfact_cli.reporting.style import display_name
 from linfact_cli.results.run import Run, find_runs
 
-_OPENING = """\
-# linfact report
+_TITLE = "# linfact report"
+_OPENING = f"""\
+{_TITLE}
 
 Results for "Identifying All ε-Best Arms in (Misspecified) Linear Bandits" (Li, Ma, Hua and Zhu).
 
@@ -38,14 +40,16 @@ of the paper's words.
 def report(folder: str | os.PathLike[str]) -> Path:
     """Write `folder`/REPORT.md for every run at or below `folder`, drawing their figures afresh."""
     top = Path(folder)
-    runs = find_runs(top)
+    runs, path = find_runs(top), top / "REPORT.md"
+    if path.is_file() and not path.read_bytes().startswith(_TITLE.encode()):
+        raise InputError(f"{path}: linfact did not write this file, and will not replace it. Move it first.")
     named = experiments(runs)
     blocks = [_OPENING.rstrip(), *_verdicts(judge(named), named, top), *_runtimes(named)]
     for run in runs:
         blocks += _run_section(run, top)
-    with atomic_write(top / "REPORT.md") as file:
+    with atomic_write(path) as file:
         file.write("\n\n".join(blocks) + "\n")
-    return top / "REPORT.md"
+    return path
 
 
 def _verdicts(claims: list[Claim], named: dict[str, Run], top: Path) -> Iterator[str]:

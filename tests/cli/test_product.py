@@ -10,7 +10,7 @@ import zipfile
 from pathlib import Path
 
 import linfact_cli
-from tests.helpers import ROOT, read_rows, succeed, write
+from tests.helpers import ROOT, read_rows, refused, succeed, write
 
 
 def test_help_loads_no_numerical_library():
@@ -46,6 +46,16 @@ def test_the_readmes_commands():
 def test_the_published_results_open():
     shutil.copytree(ROOT / "results/reference/drug", "drug", ignore=shutil.ignore_patterns("figures"))
     assert linfact_cli.plot("drug", format="pdf")[0].read_bytes().startswith(b"%PDF")
+
+
+def test_a_report_replaces_its_own_file_but_not_a_users():
+    shutil.copytree(ROOT / "results/reference/glm", "glm", ignore=shutil.ignore_patterns("figures"))
+    notes = write("glm/REPORT.md", "# My notes\n")
+    assert "REPORT.md: linfact did not write" in refused("report", "glm")
+    assert notes.read_text() == "# My notes\n"
+    shutil.copy(ROOT / "results/reference/REPORT.md", notes)
+    succeed("report", "glm")
+    assert "**not run**" in notes.read_text(encoding="utf-8")
 
 
 def test_the_wheel_runs_outside_the_checkout():
