@@ -116,8 +116,7 @@ def status(folder: Folder, as_json: Json = False) -> None:
             print(f"Done. The good arms: {abridge(map(shown, state['guess']), 50)}")
         else:
             print(f"Best guess so far: {abridge(map(shown, state['guess']), 50) or 'none yet'}")
-            print(
-                f"Roughly {state['samples_needed']:,} more measurements to go; {state['outstanding']:,} are asked for."
-            )
+            waiting = f", {state['outstanding']:,} of them in this round" if state["outstanding"] else ""
+            print(f"Roughly {state['samples_needed']:,} more measurements to go{waiting}.")
     for warning in state["warnings"]:
         note(f"warning: {warning}")
