@@ -1,1 +1,1 @@
-"""The five methods that the paper compares LinFACT with, compiled and with optional batching."""
+"""The five methods that the paper compares LinFACT with, and (ST)², compiled and with optional batching."""

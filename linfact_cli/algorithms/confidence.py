@@ -16,6 +16,7 @@ from linfact_cli.core.arrays import Floats, compiled
 # outer scales, and one at σ, cost little and keep it near-optimal when they are not.
 _SCALES_IN_EPSILONS = (16.0, 4.0, 1.0, 1 / 4, 1 / 16, 1 / 64)
 _SHARES = (0.015, 0.05, 0.45, 0.28, 0.12, 0.07, 0.015)
+_FAR_BELOW = -35.0  # exp(z²/2) overflows at −37.7; here the series that replaces it is exact to 10⁻¹⁰
 
 
 class Sequence(NamedTuple):
@@ -33,14 +34,19 @@ def confidence_sequence(epsilon: float, level: float) -> Sequence:
 
 
 @compiled
-def _log_mixture(sequence: Sequence, total: float, precision: float) -> tuple[float, float]:
-    """The log of the average at S = `total` ≥ 0 and W = `precision`, and its derivative in S."""
-    peak = total * total / (2 * (precision + sequence.precisions.min()))
+def log_mixture(sequence: Sequence, total: float, precision: float) -> tuple[float, float]:
+    """The log of the average at S = `total` and W = `precision`, and its derivative in S."""
+    peak = max(total, 0.0) * total / (2 * (precision + sequence.precisions.min()))
     value = slope = 0.0
     for k in range(len(sequence.shares)):
         spread = np.sqrt(precision + sequence.precisions[k])
         z = total / spread
         weight = sequence.shares[k] * np.sqrt(sequence.precisions[k]) / spread
+        if z < _FAR_BELOW:  # the series of Mills' ratio, cut where it is a lower bound
+            small = 1 / (z * z)
+            value += weight * np.sqrt(2 / np.pi) * (1 - small * (1 - 3 * small * (1 - 5 * small))) / -z
+            slope += weight * np.sqrt(2 / np.pi) * small * (1 - 3 * small * (1 - 5 * small * (1 - 7 * small))) / spread
+            continue
         term = weight * np.exp(z * z / 2 - peak) * math.erfc(-z / np.sqrt(2.0))
         value += term
         slope += (term * z + weight * np.sqrt(2 / np.pi) * np.exp(-peak)) / spread
@@ -52,7 +58,7 @@ def crossed(sequence: Sequence, total: float, precision: float) -> bool:
     """Whether S = `total` is past the boundary at W = `precision`."""
     if total <= 0 or total * total < 2 * sequence.level * precision:  # even the best λ falls short
         return False
-    return _log_mixture(sequence, total, precision)[0] >= sequence.level
+    return log_mixture(sequence, total, precision)[0] >= sequence.level
 
 
 @compiled
@@ -68,9 +74,17 @@ def boundaries(sequence: Sequence, precisions: Floats) -> Floats:
             exponent = 2 * (sequence.level - np.log(sequence.shares[k])) + np.log1p(precision / rho)
             total = min(total, np.sqrt((precision + rho) * exponent))
         for _ in range(20):
-            value, slope = _log_mixture(sequence, total, precision)
+            value, slope = log_mixture(sequence, total, precision)
             if value - sequence.level < 1e-6:
                 break
             total -= (value - sequence.level) / slope
         result[index] = total
     return result
+
+
+def lacking_precisions(sequence: Sequence, totals: Floats, precisions: Floats, margins: Floats) -> Floats:
+    """A forecast of the further precision x at which S + margin·x meets the boundary, taken to be √(b·(W + x))."""
+    final = 2 * (sequence.level + 2) / margins**2
+    b = boundaries(sequence, final) ** 2 / final
+    root = np.sqrt(np.maximum(b * b + 4 * b * margins * (margins * precisions - totals), 0))
+    return np.maximum((b - 2 * totals * margins + root) / (2 * margins**2), 0.02 * final)

@@ -10,19 +10,19 @@ from typing import ClassVar
 
 import numpy as np
 
-from linfact_cli.algorithms.confidence import boundaries, confidence_sequence
+from linfact_cli.algorithms.confidence import confidence_sequence, lacking_precisions
 from linfact_cli.algorithms.evidence import Comparisons, Deficits
 from linfact_cli.algorithms.rounds import Strategy, run_rounds
 from linfact_cli.core.arrays import Floats, Ints, compiled
 from linfact_cli.core.bandit import Bandit
-from linfact_cli.core.linear import Fit, least_squares, spanning_arms, squared_norms
+from linfact_cli.core.linear import Fit, least_squares, squared_norms
 from linfact_cli.core.options import NonNegative
 from linfact_cli.core.task import Outcome, Task
 from linfact_cli.design.directions import Listed
 from linfact_cli.design.g_optimal import g_design
 from linfact_cli.design.minimax import minimax_design
 from linfact_cli.design.result import Design
-from linfact_cli.design.rounding import largest_remainders
+from linfact_cli.design.rounding import spanning_round
 
 _LEADERS = 16  # rivals are the top arms, and the averages of the top 2, 3, ...
 _HOPELESS = -2.5  # a comparison this many standard deviations short of ε would only dilute an arm's evidence
@@ -33,7 +33,6 @@ _DESIGN_PASSES = 3  # each design starts from the last round's, so improvements 
 _ROUND_SHARE = 0.45  # of the samples that the design says are still needed
 _GROWTH = (0.05, 1.0)  # the least and the most that a round adds to the total
 _ROUND_FLOOR = 5  # pulls per dimension
-_SPANNING_SHARE = 0.005  # spent on arms that span the space, so that each round estimates every pair
 
 
 @dataclass(frozen=True)
@@ -95,11 +94,7 @@ class Pooled(Strategy):
             size = max(min(max(_ROUND_SHARE * design.value, _GROWTH[0] * total), _GROWTH[1] * total), floor)
         else:
             design, size = g_design(self.features, _DESIGN_GAP), floor
-        counts = largest_remainders(design.weights, math.ceil(size)).astype(np.float64)
-        # Prefer spanning arms that the design pulls anyway.
-        spanning = spanning_arms(self.features * np.sqrt(counts + 0.1)[:, None])
-        counts[spanning] = np.maximum(counts[spanning], math.ceil(_SPANNING_SHARE * size / self.rank))
-        return counts
+        return spanning_round(self.features, design.weights, size)
 
     def samples_needed(self) -> float:
         """A rough forecast, which takes a margin that the data cannot yet resolve to be (ε + tolerance)/2."""
@@ -123,20 +118,14 @@ class Pooled(Strategy):
         offsets = np.where(np.arange(len(directions)) < len(losers), -self.epsilon, self.epsilon + self.tolerance)
         noise = np.sqrt(squared_norms(directions @ self.fit.factor))
         margins = np.maximum(directions @ self.fit.theta + offsets, np.minimum(_MARGIN_FLOOR * noise, largest_floor))
-        lacking = self._lacking(
+        lacking = lacking_precisions(
+            self.sequence,
             np.concatenate([self.deficits.totals[losers] - self.epsilon * self.deficits.precisions[losers], totals]),
             np.concatenate([self.deficits.precisions[losers], precisions]),
             np.maximum(margins, 1e-30),
         )
         weighted = Listed(directions * np.sqrt(lacking)[:, None])
         return minimax_design(self.features, weighted, _DESIGN_GAP, start=self.latest, most_passes=passes)
-
-    def _lacking(self, totals: Floats, precisions: Floats, margins: Floats) -> Floats:
-        """The further precision x at which S + margin·x meets the boundary, taken to be √(b·(W + x))."""
-        final = 2 * (self.sequence.level + 2) / margins**2
-        b = boundaries(self.sequence, final) ** 2 / final
-        root = np.sqrt(np.maximum(b * b + 4 * b * margins * (margins * precisions - totals), 0))
-        return np.maximum((b - 2 * totals * margins + root) / (2 * margins**2), 0.02 * final)
 
 
 @compiled

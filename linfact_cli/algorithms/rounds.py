@@ -1,6 +1,7 @@
 """The round loop of every LinFACT variant: plan a round, pull, classify, until no arm is undecided."""
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 
 import numpy as np
 
@@ -15,13 +16,18 @@ class Strategy(ABC):
     """What a variant knows between rounds. It works in units of σ, so a change of unit changes no decision."""
 
     def __init__(self, features: Floats, epsilon: float, unit: float) -> None:
-        self.features = whiten(features)
+        self._given_features = features
         self.unit = unit
         self.epsilon = epsilon / unit
         arms = len(features)
         self.counts, self.sums = np.zeros(arms), np.zeros(arms)
         self.good = np.full(arms, arms == 1)
         self.bad = np.zeros(arms, dtype=bool)
+
+    @cached_property
+    def features(self) -> Floats:
+        """Whitened on first use, which spares a variant that never looks at them a copy."""
+        return whiten(self._given_features)
 
     @property
     def undecided(self) -> Mask:
@@ -34,6 +40,10 @@ class Strategy(ABC):
     @abstractmethod
     def classify(self, counts: Ints, sums: Floats) -> None:
         """Move arms into `good` or `bad` after a round. `self.counts` and `self.sums` already include it."""
+
+    def shortened(self, wanted: Floats, total: int) -> Ints:
+        """A planned round, cut down to the `total` pulls that are left."""
+        return efficient_rounding(wanted, total)
 
     def record(self, counts: Ints, sums: Floats, *, complete: bool = True) -> None:
         """Take in a round's rewards. A round that was cut short improves the guess but certifies nothing."""
@@ -58,7 +68,7 @@ def run_rounds(strategy: Strategy, bandit: Bandit) -> Outcome:
     while strategy.undecided.any():
         wanted = strategy.plan()
         complete = bool(wanted.sum() <= bandit.remaining)
-        counts = wanted.astype(np.int64) if complete else efficient_rounding(wanted, bandit.remaining)
+        counts = wanted.astype(np.int64) if complete else strategy.shortened(wanted, bandit.remaining)
         strategy.record(counts, bandit.pull(counts), complete=complete)
         if not complete:
             return Outcome(np.flatnonzero(strategy.guess()), "capped")

@@ -1,8 +1,13 @@
 """From a design's weights to whole numbers of pulls."""
 
+import math
+
 import numpy as np
 
 from linfact_cli.core.arrays import Floats, Ints
+from linfact_cli.core.linear import spanning_arms
+
+_SPANNING_SHARE = 0.005  # of a round: enough for every pair's precision to grow with the total
 
 
 def efficient_rounding(weights: Floats, total: int) -> Ints:
@@ -33,4 +38,13 @@ def largest_remainders(weights: Floats, total: int) -> Ints:
         counts[np.argsort(counts - exact, kind="stable")[:short]] += 1
     else:  # rounding error, at totals near 10^15
         counts[counts.argmax()] += short
+    return counts
+
+
+def spanning_round(features: Floats, weights: Floats, size: float) -> Floats:
+    """About `size` pulls by `weights`, with a few more on arms that span the space, so that it estimates every pair."""
+    counts = largest_remainders(weights, math.ceil(size)).astype(np.float64)
+    # Prefer spanning arms that the design pulls anyway.
+    spanning = spanning_arms(features * np.sqrt(counts + 0.1)[:, None])
+    counts[spanning] = np.maximum(counts[spanning], math.ceil(_SPANNING_SHARE * size / features.shape[1]))
     return counts
