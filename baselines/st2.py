@@ -69,7 +69,7 @@ def _thresholds(arms: _Arms, rules: _Rules) -> tuple[float, float]:
 @compiled
 def _pull_each_once(arms: _Arms, lever: Lever, noise: np.random.Generator, rules: _Rules) -> None:
     for arm in range(min(len(arms.names), left(lever))):
-        _pull(arms, lever, noise, rules, arm, arm > 0)
+        _pull(arms, lever, noise, rules, arm, 1, arm > 0)
 
 
 @compiled
@@ -91,18 +91,29 @@ def _advance(arms: _Arms, lever: Lever, noise: np.random.Generator, rules: _Rule
             return True, False
         if left(lever) == 0:
             return False, True
-        _pull(arms, lever, noise, rules, arms.upper.argmax(), False)
-        for arm in (weakest_good, strongest_bad):
-            if arm != _NONE and left(lever):
-                _pull(arms, lever, noise, rules, arm, True)
+        _step(arms, lever, noise, rules, np.array([arms.upper.argmax(), weakest_good, strongest_bad]))
     return False, False
 
 
 @compiled
-def _pull(arms: _Arms, lever: Lever, noise: np.random.Generator, rules: _Rules, arm: int, same_round: bool) -> None:
-    """A batch grows with the arm's own pulls. A share of all pulls would waste most of a large library's samples."""
+def _step(arms: _Arms, lever: Lever, noise: np.random.Generator, rules: _Rules, picks: Ints) -> None:
+    """Pull the picks equally often, in one round.
+
+    A batch grows with the pulls of the least measured pick. A share of all pulls, as the other baselines take,
+    would spend hundreds of samples on arms of a large library that need two.
+    """
+    chosen = picks[picks != _NONE]
+    repeats = max(1, int(rules.growth * arms.counts[chosen].min()))
+    for place, arm in enumerate(chosen):
+        if left(lever):
+            _pull(arms, lever, noise, rules, arm, min(repeats, left(lever)), place > 0)
+
+
+@compiled
+def _pull(
+    arms: _Arms, lever: Lever, noise: np.random.Generator, rules: _Rules, arm: int, count: int, same_round: bool
+) -> None:
     before = arms.counts[arm]
-    count = min(max(1, int(rules.growth * before)), left(lever))
     if same_round:
         continue_round(lever)
     total = draw(lever, noise, arms.names[arm], count) / lever.sigma

@@ -23,3 +23,5 @@ algorithms:
   - {name: lingifa, batch_growth: 0.002}
   - {name: m-lingape, batch_growth: 0.002}
   - {name: lazy-tts, batch_growth: 0.002}
+  # Not in the paper: the published method for this same task. Its batches grow with the pulls of the arms in a step.
+  - {name: st2, batch_growth: 0.002}

@@ -27,3 +27,7 @@ algorithms:
   - linfact-mis
   - {name: linfact-mis, label: linfact-mis-ols, estimator: ols}
   - {name: linfact-mis, label: linfact-mis-uninflated, inflate: false}
+  # These three stop whatever L is. linfact-robust is this project's own; bound: setting gives it the true L.
+  - {name: linfact-robust, tolerance: 0.05}
+  - {name: linfact-robust, label: linfact-robust-bound, tolerance: 0.05, bound: setting}
+  - {name: st2, tolerance: 0.05, batch_growth: 0.002}

@@ -23,3 +23,5 @@ algorithms:
   - {name: lingifa, slack: 0.5, batch_growth: 0.002}
   - {name: m-lingape, slack: 0.5, batch_growth: 0.002}
   - {name: lazy-tts, batch_growth: 0.002}
+  # Not in the paper: the published method for this same task. Its batches grow with the pulls of the arms in a step.
+  - {name: st2, batch_growth: 0.002}

@@ -13,6 +13,8 @@ RUN_VALUES = 200_000_000  # the same, over all of a config's instances
 SETTINGS = 10_000
 CELLS = 500_000  # instances × algorithms × swept values
 TRIALS = 20_000_000
+SCREEN_SAMPLES = 100_000  # linfact-screen chooses each one by itself
+SCREEN_MEASURED_ARMS = 5_000  # its model holds a few tables of this size squared: 200 MB each
 
 
 def check_limit(count: int, limit: int, what: str) -> None:

@@ -13,6 +13,7 @@ app = typer.Typer()
 
 Config = Annotated[str, typer.Argument(metavar="CONFIG", help="A YAML file, or a name from `linfact list`.")]
 Results = Annotated[Path, typer.Argument(metavar="DIR", help="A run's folder, or a folder above several.")]
+Download = Annotated[bool, typer.Option("--download", help="Fetch any missing table from its url, into the cache.")]
 
 
 @app.command()
@@ -27,12 +28,21 @@ def run(
     algorithms: Annotated[str | None, typer.Option(metavar="A,B", help="Run only these labels.")] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     fresh: Annotated[bool, typer.Option("--fresh", help="Discard the trials stored in DIR and start over.")] = False,
+    download: Download = False,
 ) -> None:
     """Run a config's trials, or resume them, and print the summary."""
     try:
         labels = None if algorithms is None else split(algorithms)
         done = linfact_cli.run(
-            config, out=out, trials=trials, jobs=jobs, seed=seed, algorithms=labels, scheduler=scheduler, fresh=fresh
+            config,
+            out=out,
+            trials=trials,
+            jobs=jobs,
+            seed=seed,
+            algorithms=labels,
+            scheduler=scheduler,
+            fresh=fresh,
+            download=download,
         )
     except KeyboardInterrupt:
         signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -42,7 +52,10 @@ def run(
     summary = done.summary
     failed = int(summary["failed"].sum())
     swept = [key for key in ("delta", "max_samples") if summary[key].nunique() > 1]
-    columns = ["setting", *swept, "algorithm", "trials", "samples", "rounds", "f1", "error_rate", "capped", "seconds"]
+    columns = ["setting", *swept, "algorithm", "trials", "samples", "rounds", "f1", "found", "error_rate"]
+    tolerant = any(entry.get("tolerance") for entry in done.manifest["config"]["algorithms"])
+    columns += ["kept_promise"] if tolerant else []
+    columns += ["capped", "seconds"]
     columns += ["failed"] if failed else []
     print_table(columns, summary[columns].itertuples(index=False))
     note(f"Computed {done.manifest['computed_trials']:,} new trials. Results are in {done.folder}")
@@ -67,9 +80,9 @@ def report(folder: Results) -> None:
 
 
 @app.command()
-def describe(config: Config, as_json: Json = False) -> None:
+def describe(config: Config, as_json: Json = False, download: Download = False) -> None:
     """Check a config without running it, and show its instances."""
-    facts = linfact_cli.describe(config)
+    facts = linfact_cli.describe(config, download=download)
     if as_json:
         print_json(facts)
     else:

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from linfact_cli.core.arrays import Floats, Ints, compiled
+from linfact_cli.core.arrays import Floats, Ints, Mask, compiled
 
 Reward = Literal["gaussian", "bernoulli", "poisson"]
 
@@ -19,6 +19,7 @@ class Lever(NamedTuple):
     means: Floats
     sigma: float
     ledger: Ints
+    measured: Mask
 
 
 class Bandit:
@@ -38,6 +39,7 @@ class Bandit:
         self._reward = reward
         self._rng = np.random.default_rng(rng)
         self._ledger = np.array([0, 0, max_samples], dtype=np.int64)
+        self._measured = np.zeros(len(self._means), dtype=bool)
 
     @property
     def samples(self) -> int:
@@ -63,12 +65,13 @@ class Bandit:
             sums[arms] = self._draw_sums(self._means[arms], wanted[arms])
             self._ledger[_SAMPLES] += wanted.sum()
             self._ledger[_ROUNDS] += 1
+            self._measured[arms] = True
         return sums
 
     def _lever(self) -> tuple[Lever, np.random.Generator]:
         if self._reward != "gaussian":
             raise ValueError(f"compiled loops draw Gaussian rewards only, not {self._reward}")
-        return Lever(self._means, self._sigma, self._ledger), self._rng
+        return Lever(self._means, self._sigma, self._ledger, self._measured), self._rng
 
     def _checked(self, counts: ArrayLike) -> Ints:
         wanted = np.asarray(counts)
@@ -102,6 +105,11 @@ def lever_of(bandit: Bandit) -> tuple[Lever, np.random.Generator]:
     return bandit._lever()
 
 
+def measured_arms(bandit: Bandit) -> Mask:
+    """The arms that were pulled at least once."""
+    return bandit._measured.copy()
+
+
 @compiled
 def spent(lever: Lever) -> int:
     return lever.ledger[_SAMPLES]
@@ -119,6 +127,7 @@ def draw(lever: Lever, noise: np.random.Generator, arm: int, count: int) -> floa
         raise ValueError("a compiled loop asked for no samples, or for more than max_samples leaves")
     lever.ledger[_SAMPLES] += count
     lever.ledger[_ROUNDS] += 1
+    lever.measured[arm] = True
     return count * lever.means[arm] + lever.sigma * np.sqrt(count) * noise.standard_normal()
 
 

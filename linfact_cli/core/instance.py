@@ -7,7 +7,7 @@ import numpy as np
 
 from linfact_cli.core.arrays import Floats, Mask
 from linfact_cli.core.bandit import Bandit, Reward
-from linfact_cli.core.task import Task
+from linfact_cli.core.task import Factors, Task
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,14 +22,23 @@ class Instance:
     """The hint for top-m methods; None gives them the true count."""
     threshold: float | None = None
     """The hint for threshold methods; None gives them the true threshold."""
+    factors: Factors = ()
 
     @cached_property
     def margins(self) -> Floats:
-        """Each mean's height above the threshold. Rounding error counts as 0, so 1 − 0.9 ties with ε = 0.1."""
+        """Each mean's height above the threshold."""
+        return self._margins(self.epsilon)
+
+    def _margins(self, epsilon: float) -> Floats:
+        """Rounding error counts as 0, so 1 − 0.9 ties with ε = 0.1."""
         best = self.means.max()
-        margins = self.means - best + self.epsilon
-        tied = np.abs(margins) <= min(1e-13 * max(abs(best), self.epsilon), self.epsilon / 2)
+        margins = self.means - best + epsilon
+        tied = np.abs(margins) <= min(1e-13 * max(abs(best), epsilon), epsilon / 2)
         return np.where(tied, 0.0, margins)
+
+    def allowed(self, tolerance: float) -> Mask:
+        """The arms that an algorithm with this tolerance may return."""
+        return self._margins(self.epsilon + tolerance) >= 0 if tolerance else self.good
 
     @cached_property
     def good(self) -> Mask:
@@ -59,5 +68,6 @@ class Instance:
             threshold=float(self.means.max() - self.epsilon) if self.threshold is None else self.threshold,
             reward=self.reward,
             misspecification=self.misspecification,
+            factors=self.factors,
         )
         return task, Bandit(self.means, sigma=self.sigma, max_samples=max_samples, rng=rewards, reward=self.reward)

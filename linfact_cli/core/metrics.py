@@ -22,6 +22,11 @@ def score(selected: Ints, good: Mask) -> Score:
     return Score(hits / max(chosen, 1), hits / wanted, 2 * hits / (chosen + wanted), int(hits == chosen == wanted))
 
 
+def kept_promise(selected: Ints, good: Mask, allowed: Mask) -> bool:
+    """Whether the answer holds every good arm, and no arm that is not `allowed`."""
+    return bool(good[selected].sum() == good.sum() and allowed[selected].all())
+
+
 def selected_arms(outcome: object, arms: int) -> Ints:
     """The sorted indices in what `run` returned, or an error that says how it breaks the contract."""
     if not isinstance(outcome, Outcome):

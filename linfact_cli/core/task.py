@@ -10,6 +10,7 @@ from linfact_cli.core.arrays import Floats, Ints
 from linfact_cli.core.bandit import Bandit, Reward
 
 Status = Literal["stopped", "budget", "capped"]
+Factors = tuple[tuple[int, ...], ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +33,8 @@ class Task:
     reward: Reward = "gaussian"
     misspecification: float = 0.0
     """A bound on any mean's distance from the linear model."""
+    factors: Factors = ()
+    """For each categorical factor, the columns of `features` that indicate its levels. Other columns are numeric."""
 
 
 @dataclass(frozen=True)

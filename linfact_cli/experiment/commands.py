@@ -30,15 +30,17 @@ def run(
     scheduler: str | None = None,
     fresh: bool = False,
     progress: bool = True,
+    download: bool = False,
 ) -> Run:
     """Run a config (a path or a bundled name), going on from whatever `out` already holds.
 
-    Trials that raise do not stop the run: they are counted in the summary's `failed` column.
+    Trials that raise do not stop the run: they are counted in the summary's `failed` column. With `download`, a
+    table that is missing is fetched from its `url`.
     """
     if jobs is not None and jobs != -1 and not 1 <= jobs <= 1024:
         raise InputError(f"--jobs should be between 1 and 1024, or -1 for all cores, but is {jobs}.")
     with one_thread():
-        loaded = load_config(config, trials=trials, seed=seed, algorithms=algorithms)
+        loaded = load_config(config, trials=trials, seed=seed, algorithms=algorithms, download=download)
         folder = Path("results", loaded.header.name) if out is None else Path(out)
         cells = plan_cells(loaded)
         with backend(None if jobs == -1 else jobs, scheduler) as workers, open_store(folder, fresh=fresh) as store:
@@ -47,11 +49,11 @@ def run(
             return read_run(folder)
 
 
-def describe(config: str | os.PathLike[str]) -> list[dict[str, Any]]:
+def describe(config: str | os.PathLike[str], *, download: bool = False) -> list[dict[str, Any]]:
     """Check a config without running it, and give the facts of each instance. What is not finite is None."""
     facts = []
     with one_thread():
-        for problem in load_config(config).problems:
+        for problem in load_config(config, download=download).problems:
             for index, instance in enumerate(problem.instances):
                 time = characteristic_time(instance)
                 facts.append(

@@ -5,7 +5,7 @@ import math
 import os
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
@@ -17,7 +17,7 @@ from linfact_cli.core.options import Count, Probability, Whole
 from linfact_cli.errors import InputError, suggest, warn
 from linfact_cli.experiment.bundled import find_config
 from linfact_cli.experiment.document import Document, Place, explain
-from linfact_cli.experiment.registry import Entry, OptionError, describe_exception, make_entry
+from linfact_cli.experiment.registry import BUILT_IN, Entry, OptionError, describe_exception, make_entry
 from linfact_cli.settings import GRID_KEYS, KINDS, Setting
 from linfact_cli.settings.base import Label
 
@@ -58,6 +58,10 @@ class _Naming(BaseModel):
     label: Label | None = None
 
 
+class _OwnCap(BaseModel):
+    max_samples: Count
+
+
 @dataclass(frozen=True)
 class Problem:
     """One point of a setting's grid, with its instances."""
@@ -81,6 +85,7 @@ def load_config(
     trials: int | None = None,
     seed: int | None = None,
     algorithms: Sequence[str] | None = None,
+    download: bool = False,
 ) -> Config:
     document = Document(find_config(config))
     if not isinstance(document.content, dict):
@@ -96,8 +101,8 @@ def load_config(
     grid = _expand_settings(header, document)
     entries = _read_algorithms(header, document)
     chosen = _choose(list(entries), algorithms) if algorithms is not None else list(entries)
-    cells = sum(setting.instances for _, setting in grid.values()) * len(chosen)
-    cells *= len(header.delta) * len(header.max_samples)
+    cells = sum(setting.instances for _, setting in grid.values()) * len(header.delta)
+    cells *= sum(len(entry.caps(header.max_samples)) for entry in chosen)
     with document.at("settings"):
         limits.check_limit(cells, limits.CELLS, "combinations of instance, algorithm and swept values")
     with document.at("trials"):
@@ -106,6 +111,8 @@ def load_config(
     values = 0
     for index, setting in grid.values():
         with document.at("settings", index):
+            if download:
+                setting.fetch(document.path.parent)
             values += setting.prepare(document.path.parent)
             limits.check_limit(values, limits.RUN_VALUES, "feature values over all instances")
     problems = []
@@ -113,7 +120,8 @@ def load_config(
         with document.at("settings", index):
             problems.append(Problem(label, setting, digest(setting.parameters()), list(setting.build(header.seed))))
     for index, entry in enumerate(entries):
-        _check_pairing(entry, problems if entry in chosen else [], document, index)
+        largest_cap = max(entry.caps(header.max_samples))
+        _check_pairing(entry, problems if entry in chosen else [], largest_cap, document, index)
     for problem in problems:
         tied = [index for index, instance in enumerate(problem.instances) if instance.alpha == 0]
         if tied:
@@ -169,7 +177,8 @@ def _read_algorithms(header: Header, document: Document) -> list[Entry]:
         with document.at("algorithms", index):
             if label in entries:
                 raise InputError(f"the label {label!r} is used twice. Give one of them its own label.")
-            entries[label] = make_entry(naming.name, label, options, document.path.parent)
+            entry = make_entry(naming.name, label, options, document.path.parent)
+        entries[label] = _with_own_cap(entry, document, index)
     for index, entry in enumerate(entries.values()):
         source, place = entry.budget_source, ("algorithms", index, "budget")
         if source is not None and source not in entries:
@@ -182,6 +191,15 @@ def _read_algorithms(header: Header, document: Document) -> list[Entry]:
         if source is not None:
             raise document.error(place, "the budgets refer to each other in a circle. Give one of them a number.")
     return list(entries.values())
+
+
+def _with_own_cap(entry: Entry, document: Document, index: int) -> Entry:
+    """An entry's `max_samples` is the runner's, unless a user's class takes an option of that name."""
+    if "max_samples" not in entry.options or entry.takes("max_samples"):
+        return entry
+    cap = _validate(_OwnCap, entry.options, document, ("algorithms", index)).max_samples
+    options = {key: value for key, value in entry.options.items() if key != "max_samples"}
+    return replace(entry, options=options, max_samples=cap)
 
 
 def _choose(entries: list[Entry], labels: Sequence[str]) -> list[Entry]:
@@ -198,8 +216,8 @@ def _choose(entries: list[Entry], labels: Sequence[str]) -> list[Entry]:
     return [entry for entry in entries if entry.label in wanted]
 
 
-def _check_pairing(entry: Entry, problems: list[Problem], document: Document, index: int) -> None:
-    """Build the algorithm once, refuse rewards that it does not take, and pass on its cautions."""
+def _check_pairing(entry: Entry, problems: list[Problem], cap: int, document: Document, index: int) -> None:
+    """Build the algorithm once, refuse rewards and sizes that it does not take, and pass on its cautions."""
     try:
         algorithm = entry.load()(**(entry.with_budget(1) if entry.budget_source else entry).arguments())
     except OptionError as error:
@@ -216,6 +234,9 @@ def _check_pairing(entry: Entry, problems: list[Problem], document: Document, in
                 f"{entry.label} takes {' or '.join(rewards)} rewards, but {problem.label!r} has {reward} rewards. "
                 "Use linfact-glm for bernoulli and poisson, and the others for gaussian, in separate configs.",
             )
+        if entry.name in BUILT_IN and hasattr(algorithm, "check_size"):
+            with document.at("algorithms", index, "budget"):
+                algorithm.check_size(max(len(instance.means) for instance in problem.instances), cap)
         if not entry.sources and hasattr(algorithm, "caution"):
             caution = next(filter(None, map(algorithm.caution, problem.instances)), None)
             if caution:

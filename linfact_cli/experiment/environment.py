@@ -24,7 +24,7 @@ def code_fingerprint() -> str:
     package = Path(version.__file__).parent
     hashed = hashlib.sha256(repr(package_versions() | {"python": ""}).encode())
     for folder in (package / "core", package / "design", package / "algorithms", Path(baselines.__file__).parent):
-        for path in sorted(folder.glob("*.py")):
+        for path in sorted(folder.rglob("*.py")):
             hashed.update(path.read_text(encoding="utf-8").encode())
     return hashed.hexdigest()
 

@@ -57,6 +57,7 @@ def _manifest(config: Config) -> dict[str, Any]:
     resolved["algorithms"] = [
         {"name": entry.name, "label": entry.label}
         | to_jsonable_python(entry.resolved_options(), fallback=repr, inf_nan_mode="strings")
+        | ({} if entry.max_samples is None else {"own_max_samples": entry.max_samples})
         for entry in config.algorithms
     ]
     return {

@@ -42,23 +42,29 @@ class Cell:
 
 
 def plan_cells(config: Config) -> list[Cell]:
-    """In the order of trials.csv: by setting, δ, cap, algorithm and instance."""
+    """In the order of trials.csv: by setting, δ, cap, algorithm and instance. Algorithms with their own cap go last."""
+    shared = [entry for entry in config.algorithms if entry.max_samples is None]
+    own = [(entry.max_samples, entry) for entry in config.algorithms if entry.max_samples is not None]
+    capped = [*itertools.product(config.header.max_samples, shared), *own]
     fingerprints = {entry.label: entry.fingerprint() for entry in config.algorithms}
     cells: dict[tuple[object, ...], Cell] = {}
     for problem in config.problems:
         contents = [_content(instance) for instance in problem.instances]
-        sweep = itertools.product(config.header.delta, config.header.max_samples, config.algorithms)
-        for (delta, cap, entry), (index, content) in itertools.product(sweep, enumerate(contents)):
+        sweep = itertools.product(config.header.delta, capped)
+        for (delta, (cap, entry)), (index, content) in itertools.product(sweep, enumerate(contents)):
             stream = digest(config.header.seed, problem.identity, index, delta, cap, entry.label)
             inputs = digest(problem.label, content, fingerprints[entry.label], code_fingerprint())
             cells[problem.label, index, delta, cap, entry.label] = Cell(
                 problem, index, delta, cap, entry, stream, inputs
             )
-    for place, cell in cells.items():
-        if cell.algorithm.budget_source is None:
+    caps = {entry.label: entry.caps(config.header.max_samples) for entry in config.algorithms}
+    for cell in cells.values():
+        source = cell.algorithm.budget_source
+        if source is None:
             cell.settle(None)
         else:
-            cell.source = cells[*place[:-1], cell.algorithm.budget_source]
+            cap = cell.max_samples if cell.max_samples in caps[source] else max(caps[source])
+            cell.source = cells[cell.problem.label, cell.index, cell.delta, cap, source]
     return list(cells.values())
 
 
@@ -72,5 +78,6 @@ def _content(instance: Instance) -> str:
         instance.misspecification,
         instance.m,
         instance.threshold,
+        instance.factors,
     )
     return digest(hashed.hexdigest(), instance.features.shape, scalars)

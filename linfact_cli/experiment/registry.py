@@ -23,11 +23,14 @@ BUILT_IN = {
     "linfact-mis": "linfact_cli.algorithms.misspecified:LinFactMis",
     "linfact-glm": "linfact_cli.algorithms.glm:LinFactGlm",
     "linfact-batch": "linfact_cli.algorithms.batch:LinFactBatch",
+    "linfact-screen": "linfact_cli.algorithms.screen.algorithm:LinFactScreen",
+    "linfact-robust": "linfact_cli.algorithms.robust.algorithm:LinFactRobust",
     "bayesgap": "baselines.bayesgap:BayesGap",
     "kgcb": "baselines.kgcb:KGCB",
     "lingifa": "baselines.lingifa:LinGIFA",
     "m-lingape": "baselines.m_lingape:MLinGapE",
     "lazy-tts": "baselines.lazy_tts:LazyTTS",
+    "st2": "baselines.st2:ST2",
 }
 
 
@@ -45,6 +48,11 @@ class Entry:
     label: str
     options: dict[str, Any]
     sources: Sources
+    max_samples: int | None = None
+    """Its own cap, in place of the config's."""
+
+    def caps(self, configured: list[int]) -> list[int]:
+        return configured if self.max_samples is None else [self.max_samples]
 
     @property
     def budget_source(self) -> str | None:
@@ -87,6 +95,10 @@ class Entry:
             if option not in checked and parameter.default is parameter.empty:
                 raise OptionError(option, f"{self.name} needs this option. Add it.")
         return checked
+
+    def takes(self, option: str) -> bool:
+        parameters, open_ended = _parameters(self.load())
+        return open_ended or option in parameters
 
     def resolved_options(self) -> dict[str, Any]:
         defaults = {name: parameter.default for name, parameter in _parameters(self.load())[0].items()}

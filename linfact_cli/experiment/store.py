@@ -93,6 +93,9 @@ def _prepare(database: sqlite3.Connection, path: Path, fresh: bool) -> None:
         raise InputError(
             f"{path}: format version {version} is newer than this linfact reads ({FORMAT_VERSION}). Upgrade it."
         )
+    stored = {name for _, name, *_ in database.execute("PRAGMA table_info(results)")}
+    lacking = [name for name in Result._fields if stored and name not in stored]
+    upgrade = "".join(f"ALTER TABLE results ADD COLUMN {name};" for name in lacking)
     database.executescript(
         f"""
         PRAGMA journal_mode = WAL;
@@ -100,6 +103,7 @@ def _prepare(database: sqlite3.Connection, path: Path, fresh: bool) -> None:
         BEGIN;
         PRAGMA application_id = {_APPLICATION};
         PRAGMA user_version = {FORMAT_VERSION};
+        {upgrade}
         CREATE TABLE IF NOT EXISTS results (key, trial, {_COLUMNS}, PRIMARY KEY (key, trial)) WITHOUT ROWID;
         CREATE TABLE IF NOT EXISTS clock AS SELECT 0.0 AS seconds;
         -- A failure may have been passing, so it is tried again.

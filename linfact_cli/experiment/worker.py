@@ -1,6 +1,7 @@
 """What runs on a worker: a few trials of one algorithm on one instance."""
 
 import copy
+import math
 import sys
 import time
 from contextlib import redirect_stdout
@@ -12,8 +13,9 @@ import scipy.linalg  # noqa: F401  (loads the BLAS that numba calls, so that the
 from numba.core import event
 from threadpoolctl import ThreadpoolController
 
+from linfact_cli.core.bandit import measured_arms
 from linfact_cli.core.instance import Instance
-from linfact_cli.core.metrics import score, selected_arms
+from linfact_cli.core.metrics import kept_promise, score, selected_arms
 from linfact_cli.errors import InputError, RunError
 from linfact_cli.experiment.environment import code_fingerprint, package_versions
 from linfact_cli.experiment.registry import BUILT_IN, Entry, describe_exception
@@ -83,11 +85,20 @@ def _run_trial(job: Job, trial: int, algorithm: type, arguments: dict[str, Any])
     if compiling and seconds - sum(compiling) < 1 and job.algorithm.name in BUILT_IN:
         # A first call has small costs outside the lock too. A user's code may have side effects, so it runs once.
         return _run_trial(job, trial, algorithm, arguments)
+    good = job.instance.good
     return Result(
         bandit.samples,
         round(max(seconds - sum(compiling), 1e-7), 7),
-        *score(selected, job.instance.good),
+        *score(selected, good),
         outcome.status,
         " ".join(map(str, selected.tolist())),
         bandit.rounds,
+        found=float(measured_arms(bandit)[good].mean()),
+        kept_promise=int(kept_promise(selected, good, job.instance.allowed(_tolerance(runner, arguments)))),
     )
+
+
+def _tolerance(algorithm: object, arguments: dict[str, Any]) -> float:
+    """How much worse than ε an arm may be and still be returned, by the algorithm's own word."""
+    tolerance = getattr(algorithm, "tolerance", arguments.get("tolerance"))
+    return float(tolerance) if isinstance(tolerance, int | float) and 0 < tolerance < math.inf else 0.0

@@ -18,16 +18,19 @@ AXIS_NAMES = {
     "f1": "F1",
     "precision": "precision",
     "recall": "recall",
+    "found": "share of good arms measured",
     "samples": "samples",
     "seconds": "seconds per trial",
     "rounds": "rounds",
     "confidently_wrong": "share that stopped on a wrong set",
     "capped": "share capped",
     "delta": "δ",
-    "max_samples": "max_samples",
+    "max_samples": "budget (max_samples)",
     "misspecification": "misspecification L",
 }
 _LOGARITHMIC = {"samples", "seconds", "rounds", "max_samples"}
+_MARKER_SIZES = (6.0, 3.0)  # of the first curve and the last
+_MOST_TICKS = 6  # a sweep of up to this many values has a tick at each
 _BOUND: dict[str, Any] = {"color": "#555555", "linestyle": "--", "linewidth": 1}
 
 
@@ -58,32 +61,32 @@ def comparison(panels: list[Panel], styles: dict[str, Style]) -> Figure:
 
 
 def curves(panels: list[Panel], swept: str, styles: dict[str, Style]) -> Figure:
-    """One line per algorithm. Points are nudged sideways, so that equal scores stay visible."""
+    """One line per algorithm. Later lines have smaller markers, so that equal scores stay visible."""
     labels = [label for label in styles if any(label in set(panel.rows["algorithm"]) for panel in panels)]
     alike = len({panel.metric for panel in panels}) == 1
     figure, axes = _grid(len(panels), 4.0, 2.8, extra_height=0.1 * len(labels), sharey=alike)
     for ax, (title, rows, metric) in zip(axes, panels, strict=True):
         values = np.sort(rows[swept].unique())
-        logarithmic = swept in _LOGARITHMIC or (len(values) > 2 and 0 < 30 * values[0] < values[-1])
+        logarithmic = (swept in _LOGARITHMIC and 10 * values[0] < values[-1]) or (
+            len(values) > 2 and 0 < 30 * values[0] < values[-1]
+        )
         # A sweep from 0 over several orders of magnitude fits neither scale, so its values are spaced evenly.
         evenly = len(values) > 2 and values[0] == 0 and values[-1] > 15 * values[1]
-        places = np.log10(values) if logarithmic else np.arange(len(values)) if evenly else values
-        step = min(0.65 / len(labels), 0.09) * min(np.diff(places), default=1)
-        for index, label in enumerate(labels):
+        places = np.arange(len(values)) if evenly else values
+        for label, size in zip(labels, np.linspace(*_MARKER_SIZES, len(labels)), strict=True):
             own, style = rows[rows["algorithm"] == label].sort_values(swept), styles[label]
-            x = places[np.searchsorted(values, own[swept])] + step * (index - (len(labels) - 1) / 2)
-            x = 10**x if logarithmic else x
+            x = places[np.searchsorted(values, own[swept])]
             ax.plot(x, own[metric], color=style.colour, linewidth=1)
             ax.vlines(x, own[f"{metric}_low"], own[f"{metric}_high"], color=style.colour, linewidth=0.8)
             for hollow in (False, True):
                 part = ((own["capped"] > 0) == hollow).to_numpy()
-                ax.plot(x[part], own[metric][part], linestyle="", zorder=3, **style.point(hollow=hollow, size=3.5))
+                ax.plot(x[part], own[metric][part], linestyle="", zorder=3, **style.point(hollow=hollow, size=size))
         if _has_bound(rows, metric):
-            ax.plot(places if evenly else values, rows.groupby(swept)["lower_bound"].first(), **_BOUND)
+            ax.plot(places, rows.groupby(swept)["lower_bound"].first(), **_BOUND)
         if logarithmic:
             ax.set_xscale("log")
             ax.minorticks_off()
-        elif evenly:
+        elif evenly or len(values) <= _MOST_TICKS:
             ax.set_xticks(places, [f"{value:g}" for value in values])
         ax.set(title=plain(title, 46), xlabel=AXIS_NAMES[swept], ylabel=AXIS_NAMES[metric])
         ax.tick_params(labelleft=True)

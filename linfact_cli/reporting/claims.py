@@ -121,7 +121,7 @@ def _conditions(runs: dict[str, Run], names: Sequence[str]) -> Iterator[tuple[st
 
 
 def _least_capped(summary: pd.DataFrame) -> pd.DataFrame:
-    return summary[summary["max_samples"] == summary["max_samples"].max()]
+    return summary[summary["max_samples"] == summary.groupby("algorithm")["max_samples"].transform("max")]
 
 
 def _interval(rows: pd.DataFrame, label: str, metric: str) -> Interval:

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 import pandas as pd
@@ -19,6 +20,8 @@ from linfact_cli.results.run import Run, find_runs
 _FORMATS: dict[str, dict[str, None]] = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
 _PANELS = 12  # per figure
 _FILE_NAMES = {"seconds": "runtime"}
+_METRICS = ("precision", "recall", "f1", "samples", "seconds", "rounds")
+_SCREENING_METRICS = ("f1", "found", "precision", "recall")  # a screen spends its whole budget, so its cost is given
 
 
 def plot(folder: str | os.PathLike[str], *, format: str = "png") -> list[Path]:
@@ -47,26 +50,48 @@ def figures(run: Run) -> Iterator[tuple[str, Figure]]:
     rows["fixed_budget"] = rows["algorithm"].isin(
         [entry["label"] for entry in config["algorithms"] if "budget" in entry]
     )
-    swept = [key for key in ("delta", "max_samples") if rows[key].nunique() > 1]
+    # An algorithm with a cap of its own has no place on a curve over the others' caps, so its cost is drawn apart.
+    own_cap = rows["algorithm"].isin([entry["label"] for entry in config["algorithms"] if "own_max_samples" in entry])
+    swept = [key for key in ("delta", "max_samples") if rows[~own_cap][key].nunique() > 1]
+    if "max_samples" in swept:
+        apart, rows = rows[own_cap].copy(), rows[~own_cap].copy()
+        apart["panel"] = apart["setting"] + _values(apart, [key for key in swept if key == "delta"])
+        yield from _comparisons(apart, "panel", ("samples", "rounds"), palette)
 
     if not swept:
-        for metric in ("f1", "samples", "seconds", "rounds"):
-            for page, panels in _pages(_panels(rows, "setting", metric)):
-                yield _FILE_NAMES.get(metric, metric) + page, comparison(panels, palette)
+        yield from _comparisons(rows, "setting", ("f1", "samples", "seconds", "rounds"), palette)
+    screening = any(entry["name"] == "linfact-screen" for entry in config["algorithms"])
     for key in swept:
-        other = "max_samples" if key == "delta" else "delta"
-        rows["panel"] = rows["setting"] + (rows[other].map(f", {other}={{:g}}".format) if other in swept else "")
-        yield from _sweep(rows, key, ("precision", "recall", "f1", "samples", "seconds", "rounds"), palette)
+        rows["panel"] = rows["setting"] + _values(rows, [other for other in swept if other != key])
+        yield from _sweep(rows, key, _SCREENING_METRICS if screening and key == "max_samples" else _METRICS, palette)
+    yield from _misspecification_sweep(rows, config["settings"], swept, palette)
 
-    # Settings that differ only in their misspecification form one more sweep.
-    settings = {setting["label"]: setting for setting in config["settings"]}
+
+def _values(rows: pd.DataFrame, keys: list[str]) -> pd.Series:
+    """The end of a panel's title, for the swept values that it holds fixed."""
+    text = pd.Series("", index=rows.index, dtype=str)
+    for key in keys:
+        text += rows[key].map(f", {key}={{:g}}".format).astype(str)
+    return text
+
+
+def _comparisons(
+    rows: pd.DataFrame, by: str, metrics: tuple[str, ...], palette: dict[str, Style]
+) -> Iterator[tuple[str, Figure]]:
+    for metric in metrics:
+        for page, panels in _pages(_panels(rows, by, metric)):
+            yield _FILE_NAMES.get(metric, metric) + page, comparison(panels, palette)
+
+
+def _misspecification_sweep(
+    rows: pd.DataFrame, listed: list[dict[str, Any]], swept: list[str], palette: dict[str, Style]
+) -> Iterator[tuple[str, Figure]]:
+    """Settings that differ only in their misspecification form one more sweep."""
+    settings = {setting["label"]: setting for setting in listed}
     rows["misspecification"] = rows["setting"].map(lambda label: settings[label]["misspecification"])
     family = rows["setting"].map(lambda label: digest(settings[label] | {"label": "", "misspecification": 0}))
-    rows["panel"] = (
-        rows.groupby(family)["setting"].transform("first").str.replace(r" misspecification=\S+", "", regex=True)
-    )
-    for key in swept:
-        rows["panel"] += rows[key].map(f", {key}={{:g}}".format)
+    names = rows.groupby(family)["setting"].transform("first").str.replace(r" misspecification=\S+", "", regex=True)
+    rows["panel"] = names + _values(rows, swept)
     varied = rows[rows.groupby(family)["misspecification"].transform("nunique") > 1]
     yield from _sweep(varied, "misspecification", ("confidently_wrong", "capped", "f1", "samples"), palette)
 

@@ -25,7 +25,9 @@ Results for "Identifying All ε-Best Arms in (Misspecified) Linear Bandits" (Li,
   each decision. The claim on running time is therefore judged only on the run `runtime`, at `batch_growth: 0`.
 - **The bundled drug series is not the paper's.** Its 1977 table is not printed there. Ours has the same shape and is
   fitted to ChEMBL entry CHEMBL2321810 (EMBL-EBI, CC BY-SA 3.0).
-- **linfact-pooled is this project's own**, and enters no verdict. "LinFACT" means linfact-g and linfact-xy as printed.
+- **linfact-pooled, linfact-screen and linfact-robust are this project's own.** They and st2 enter no verdict.
+  "LinFACT" means linfact-g and linfact-xy as printed.
+- **On measured tables the noise is simulated**, with a σ of our choice, and each table's values count as the truth.
 - Ranges in brackets are 95% intervals over trials, for the instances that were drawn.
 
 ## Verdicts
@@ -107,7 +109,7 @@ def _run_section(run: Run, top: Path) -> Iterator[str]:
         yield f"![{path.stem}]({quote(path.relative_to(top).as_posix())})"
     names = {entry["label"]: _text(display_name(entry)) for entry in config["algorithms"]}
     swept = [key for key in ("delta", "max_samples") if run.summary[key].nunique() > 1]
-    plain = ["lower_bound", "error_rate", "capped", "rounds", "seconds"]
+    plain = ["found", "lower_bound", "error_rate", "kept_promise", "capped", "rounds", "seconds"]
     rows = (
         [
             _text(row["setting"]),

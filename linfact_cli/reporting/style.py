@@ -13,13 +13,19 @@ _FIXED = {
     "linfact-mis": ("#332288", "p"),
     "linfact-glm": ("#004488", "h"),
     "linfact-batch": ("#888888", "d"),
+    "linfact-screen": ("#44AA99", "o"),
+    "linfact-screen-random": ("#777777", "s"),
+    "linfact-robust": ("#EE3377", "D"),
+    "linfact-robust-bound": ("#6699CC", "h"),
     "bayesgap": ("#E69F00", "^"),
     "kgcb": ("#D55E00", "v"),
     "lingifa": ("#CC79A7", "P"),
     "m-lingape": ("#882255", "X"),
     "lazy-tts": ("#999933", "<"),
+    "st2": ("#997700", ">"),
 }
 _SPARE = [("#CC6677", ">"), ("#117733", "H"), ("#DDCC77", "8"), ("#AA4499", "d"), ("#661100", "s"), ("#88CCEE", "^")]
+_OURS = ("linfact-pooled", "linfact-screen", "linfact-robust")
 
 RC = {
     "font.size": 9,
@@ -54,7 +60,7 @@ def plain(text: str, width: int) -> str:
 
 
 def display_name(algorithm: dict[str, Any]) -> str:
-    return algorithm["label"] + (" (ours)" if algorithm["name"] == "linfact-pooled" else "")
+    return algorithm["label"] + (" (ours)" if algorithm["name"] in _OURS else "")
 
 
 def styles(algorithms: list[dict[str, Any]]) -> dict[str, Style]:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST, TRIALS, SUMMARY = "run.json", "trials.csv", "summary.csv"
 
 
@@ -19,6 +19,8 @@ class Result(NamedTuple):
     selected: str = ""
     rounds: int | None = None
     message: str = ""
+    found: float | None = None
+    kept_promise: int | None = None
 
 
 TRIAL_COLUMNS = ("setting", "instance", "trial", "algorithm", "delta", "max_samples", "epsilon", *Result._fields)
@@ -29,7 +31,7 @@ def _with_interval(name: str) -> tuple[str, str, str]:
     return name, f"{name}_low", f"{name}_high"
 
 
-SUMMARY_COLUMNS = (
+FORMAT_1_SUMMARY_COLUMNS = (
     *("setting", "algorithm", "delta", "max_samples", "trials"),
     *MEANS,
     *(bound for name in MEANS for bound in _with_interval(name)[1:]),
@@ -40,3 +42,4 @@ SUMMARY_COLUMNS = (
     *_with_interval("rounds"),
     "failed",
 )
+SUMMARY_COLUMNS = (*FORMAT_1_SUMMARY_COLUMNS, *_with_interval("found"), *_with_interval("kept_promise"))

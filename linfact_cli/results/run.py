@@ -8,7 +8,7 @@ import pandas as pd
 
 from linfact_cli.errors import InputError
 from linfact_cli.files import read_versioned
-from linfact_cli.results.layout import FORMAT_VERSION, MANIFEST, SUMMARY, SUMMARY_COLUMNS
+from linfact_cli.results.layout import FORMAT_1_SUMMARY_COLUMNS, FORMAT_VERSION, MANIFEST, SUMMARY, SUMMARY_COLUMNS
 from linfact_cli.tables import read_table
 from linfact_cli.tables.cells import clean
 
@@ -21,7 +21,7 @@ class Run:
     manifest: dict[str, Any]
     """The content of run.json."""
     summary: pd.DataFrame
-    """The content of summary.csv."""
+    """The content of summary.csv. A column that its format did not have is empty."""
 
 
 def read_run(folder: Path) -> Run:
@@ -29,10 +29,11 @@ def read_run(folder: Path) -> Run:
     config = manifest.get("config")
     if not isinstance(config, dict) or not {"name", "settings", "algorithms"} <= set(config):
         raise InputError(f"{folder / MANIFEST}: its config is missing or damaged. Run the experiment again.")
-    table = read_table(folder / SUMMARY, SUMMARY_COLUMNS)
+    stored = FORMAT_1_SUMMARY_COLUMNS if manifest["format_version"] == 1 else SUMMARY_COLUMNS
+    table = read_table(folder / SUMMARY, stored)
     columns = {
         name: table.names(name) if name in ("setting", "algorithm") else table.numbers(name, allow_empty=True)
-        for name in SUMMARY_COLUMNS
+        for name in stored
     }
     for column, key in (("setting", "settings"), ("algorithm", "algorithms")):
         known = {clean(entry["label"]): entry["label"] for entry in config[key]}  # the reader normalises text
@@ -40,7 +41,7 @@ def read_run(folder: Path) -> Run:
             if label not in known:
                 raise table.error(row, column, f"{label!r} is not in {MANIFEST}. Run the experiment again.")
         columns[column] = [known[label] for label in columns[column]]
-    return Run(folder, manifest, pd.DataFrame(columns))
+    return Run(folder, manifest, pd.DataFrame(columns).reindex(columns=SUMMARY_COLUMNS))
 
 
 def find_runs(folder: Path) -> list[Run]:

@@ -46,7 +46,7 @@ class Summary:
     """One row of summary.csv. Failed trials are counted and enter no mean."""
 
     def __init__(self) -> None:
-        self.moments = {name: _Moments() for name in (*MEANS, "rounds")}
+        self.moments = {name: _Moments() for name in (*MEANS, "rounds", "found")}
         self.tally = Counter[str]()
 
     def add(self, result: Result) -> None:
@@ -58,11 +58,12 @@ class Summary:
         self.tally["trials"] += 1
         self.tally["error_rate"] += not result.correct
         self.tally["capped"] += result.status == "capped"
-        self.tally["confidently_wrong"] += result.status == "stopped" and not result.correct
+        self.tally["confidently_wrong"] += result.status == "stopped" and not result.kept_promise
+        self.tally["kept_promise"] += bool(result.kept_promise)
 
     def columns(self) -> dict[str, float | None]:
         estimates = {name: moments.estimate() for name, moments in self.moments.items()}
-        for name in ("error_rate", "capped", "confidently_wrong"):
+        for name in ("error_rate", "capped", "confidently_wrong", "kept_promise"):
             estimates[name] = _share(self.tally[name], self.tally["trials"])
         row: dict[str, float | None] = {"trials": self.tally["trials"], "failed": self.tally["failed"]}
         for name, values in estimates.items():

@@ -18,7 +18,7 @@ from linfact_cli.errors import InputError
 Label = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=120, pattern=r"^[^\p{Cc}]*$")]
 Name = Annotated[str, Field(min_length=1)]
 
-_NOT_THE_PROBLEM = {"label", "instances", "path", "contributions", "encoding", "sheet"}
+_NOT_THE_PROBLEM = {"label", "instances", "path", "contributions", "encoding", "sheet", "url", "sha256"}
 _DIFFICULTY = {"epsilon", "gap", "sigma", "misspecification", "reward"}
 
 
@@ -31,6 +31,9 @@ class Setting(BaseModel):
     sigma: Positive = 1.0
     misspecification: NonNegative = 0.0
     reward: Reward = "gaussian"
+
+    def fetch(self, folder: Path) -> None:
+        """Download any table that `prepare` would not find."""
 
     @abstractmethod
     def prepare(self, folder: Path) -> int:

@@ -1,6 +1,7 @@
 """Settings with a fixed library of arms: given in the config, enumerated from contributions, or measured."""
 
 import math
+import re
 from abc import abstractmethod
 from pathlib import Path
 from typing import Annotated, NamedTuple, Self
@@ -13,18 +14,21 @@ from linfact_cli.core.digest import digest
 from linfact_cli.core.instance import Instance
 from linfact_cli.core.linear import whiten
 from linfact_cli.core.options import Count, Number, Positive
+from linfact_cli.core.task import Factors
 from linfact_cli.errors import InputError, warn
 from linfact_cli.limits import check_shape
 from linfact_cli.settings.base import Name, Setting
 from linfact_cli.tables import read_table
 from linfact_cli.tables.contributions import read_contributions
-from linfact_cli.tables.features import feature_matrix, read_features
+from linfact_cli.tables.download import locate
+from linfact_cli.tables.features import feature_factors, feature_matrix, read_features
 
 
 class _Library(NamedTuple):
     features: Floats
     means: Floats
     deviation: float = 0.0
+    factors: Factors = ()
 
 
 class _Fixed(Setting):
@@ -48,11 +52,17 @@ class _Fixed(Setting):
         return self._library.features.size + len(self._library.means) * self.instances
 
     def draw(self, rng: np.random.Generator) -> Instance:
-        features, means, deviation = self._library
+        features, means, deviation, factors = self._library
         means = self.deviated(means, rng)
         epsilon = self.epsilon or _epsilon_between(means, self.good_arms or 0)
         return self.instance(
-            deviation, features=features, means=means, epsilon=epsilon, m=self.m, threshold=self.threshold
+            deviation,
+            features=features,
+            means=means,
+            epsilon=epsilon,
+            m=self.m,
+            threshold=self.threshold,
+            factors=factors,
         )
 
 
@@ -81,7 +91,7 @@ def _measured(features: Floats, means: Floats, source: object, *, always_report:
     explained = f"R² {1 - np.mean(residuals**2) / spread:.3f}, " if spread else ""
     warn(
         f"{source}: the values are not linear in the features ({explained}largest residual {deviation:.3g}). "
-        "Only linfact-mis keeps its guarantee here; its bound defaults to that residual."
+        "linfact-robust and st2 keep their guarantees here, as does linfact-mis, whose bound defaults to that residual."
     )
     return _Library(features, means, deviation)
 
@@ -147,11 +157,14 @@ class FreeWilson(_Fixed):
         features = np.zeros((arms, 1 + sum(sizes)))
         features[:, 0] = 1
         index, start, period = np.arange(arms), 1, arms
+        factors = []
         for size in sizes:
             period //= size
             features[index, start + index // period % size] = 1
+            factors.append(tuple(range(start, start + size)))
             start += size
-        return _Library(features, features @ [base, *(value for site in sites.values() for value in site.values())])
+        theta = [base, *(value for site in sites.values() for value in site.values())]
+        return _Library(features, features @ theta, factors=tuple(factors))
 
 
 class Measured(_Fixed):
@@ -164,13 +177,41 @@ class Measured(_Fixed):
     intercept: bool = True
     encoding: Name | None = None
     sheet: Name | None = None
+    url: Name | None = None
+    sha256: Name | None = None
+
+    @field_validator("url")
+    @classmethod
+    def _on_the_web(cls, url: str | None) -> str | None:
+        if url is not None and not re.fullmatch(r"https?://[^/\s]\S*", url):
+            raise ValueError("should be an address that starts with https:// or http://")
+        return url
+
+    @field_validator("sha256")
+    @classmethod
+    def _hexadecimal(cls, sha256: str | None) -> str | None:
+        if sha256 is not None and not re.fullmatch(r"[0-9a-fA-F]{64}", sha256):
+            raise ValueError("should be 64 hexadecimal digits, as sha256sum prints them")
+        return sha256 and sha256.lower()
+
+    @model_validator(mode="after")
+    def _checkable(self) -> Self:
+        if self.url is not None and self.sha256 is None:
+            raise ValueError("a url needs the file's sha256 too, so that every run reads the same table")
+        return self
 
     def title(self) -> str:
         return f"table {Path(self.path).stem}"
 
+    def fetch(self, folder: Path) -> None:
+        locate(folder / self.path, self.url, self.sha256, download=True)
+
     def load(self, folder: Path) -> _Library:
-        table = read_table(folder / self.path, [*self.features, self.value], encoding=self.encoding, sheet=self.sheet)
+        path = locate(folder / self.path, self.url, self.sha256, download=False)
+        table = read_table(path, [*self.features, self.value], encoding=self.encoding, sheet=self.sheet)
         if table.position(self.value) in map(table.position, self.features):
             raise InputError(f"{self.value!r} cannot be both the value and a feature.")
-        features = feature_matrix(read_features(table, self.features, self.categorical), intercept=self.intercept)
-        return _measured(features, table.numbers(self.value), table.path, always_report=True)
+        columns = read_features(table, self.features, self.categorical)
+        features = feature_matrix(columns, intercept=self.intercept)
+        library = _measured(features, table.numbers(self.value), table.path, always_report=True)
+        return library._replace(factors=feature_factors(columns))

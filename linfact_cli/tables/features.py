@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from linfact_cli.core.arrays import Floats
+from linfact_cli.core.task import Factors
 from linfact_cli.errors import InputError
 from linfact_cli.limits import check_shape
 from linfact_cli.tables.cells import not_measured, readings
@@ -43,6 +44,17 @@ def _is_text(table: Table, column: str) -> bool:
             "Correct it, or list the column under the categorical option if it holds names.",
         )
     return bool(words)
+
+
+def feature_factors(columns: Columns) -> Factors:
+    """Where `feature_matrix` puts each text column's indicators."""
+    factors, start = [], 0
+    for values in columns.values():
+        width = len(set(values)) if isinstance(values[0], str) else 1
+        if isinstance(values[0], str):
+            factors.append(tuple(range(start, start + width)))
+        start += width
+    return tuple(factors)
 
 
 def feature_matrix(columns: Columns, *, intercept: bool = True) -> Floats:

@@ -38,12 +38,12 @@ def test_the_result_files():
     trials, summary = (pd.read_csv(f"results/small/{name}.csv") for name in ("trials", "summary"))
     assert ",".join(trials) == (
         "setting,instance,trial,algorithm,delta,max_samples,epsilon,samples,seconds,precision,recall,f1,correct,"
-        "status,selected,rounds,message"
+        "status,selected,rounds,message,found,kept_promise"
     )
     assert ",".join(summary).startswith(
         "setting,algorithm,delta,max_samples,trials,samples,seconds,precision,recall,f1,"
     )
-    assert json.loads(Path("results/small/run.json").read_text())["format_version"] == 1
+    assert json.loads(Path("results/small/run.json").read_text())["format_version"] == 2
 
     times = pd.DataFrame(linfact_cli.describe("c.yaml")).groupby("setting")["characteristic_time"].mean()
     for row in summary.itertuples():
@@ -124,13 +124,13 @@ def test_a_newer_format_is_refused_by_name():
     write("c.yaml", CONFIG)
     run("c.yaml", "--algorithms", "linfact-g")
     manifest = Path("out/run.json")
-    manifest.write_text(manifest.read_text().replace('"format_version": 1', '"format_version": 2'))
+    manifest.write_text(manifest.read_text().replace('"format_version": 2', '"format_version": 3'))
     for command in (["run", "c.yaml", "--fresh", "--out"], ["plot"], ["report"]):
-        assert "run.json: format version 2 is newer" in refused(*command, "out")
+        assert "run.json: format version 3 is newer" in refused(*command, "out")
     manifest.unlink()
     with closing(sqlite3.connect("out/store.sqlite")) as database:
-        database.execute("PRAGMA user_version = 2")
-    assert "store.sqlite: format version 2 is newer" in refused("run", "c.yaml", "--out", "out")
+        database.execute("PRAGMA user_version = 3")
+    assert "store.sqlite: format version 3 is newer" in refused("run", "c.yaml", "--out", "out")
 
 
 def test_labels_stay_text_and_read_back():

@@ -1,7 +1,5 @@
 import itertools
 import json
-import os
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -78,12 +76,9 @@ def test_log_and_what_is_refused():
     assert "row 3, column 'y': --log needs concentrations above 0" in refused(*FIT, "--log")
 
 
-@pytest.mark.skipif(
-    "LINFACT_SULFONAMIDES" not in os.environ, reason="set LINFACT_SULFONAMIDES to the ChEMBL measurements"
-)
 def test_the_bundled_series_comes_from_its_measurements():
     sites = ["heteroaryl", "ortho", "para", "core3", "meta", "core6"]
-    result = fit(Path(os.environ["LINFACT_SULFONAMIDES"]), sites=sites, activity="activity")
+    result = fit(FOLDER / "data/sulfonamide-measurements.csv", sites=sites, activity="activity")
     assert (result.measurements, result.columns, result.rank) == (463, 77, 76)
     assert (result.r_squared, result.sigma) == pytest.approx((0.854, 0.408), abs=5e-4)
     assert ("ortho", "H") in result.inseparable

@@ -1,6 +1,6 @@
-"""The five baselines in plain NumPy, one pull at a time, written to be read beside their papers.
+"""The baselines in plain NumPy, one pull at a time, written to be read beside their papers.
 
-Each inverts V afresh at every step. They return the selected arms.
+Each linear one inverts V afresh at every step. They return the selected arms.
 """
 
 import numpy as np
@@ -138,3 +138,33 @@ def lazy_tts(task, bandit, slack=0.0):
             arm = (targets - counts).argmax()
         counts[arm] += 1
         model.pull(arm)
+
+
+def st2(task, bandit, tolerance=0.0):
+    arms = len(task.features)
+    order = task.rng.permutation(arms)  # the order of the first pulls, which decides who gets which noise
+    counts, sums = np.zeros(arms), np.zeros(arms)
+    lower, upper = np.full(arms, -np.inf), np.full(arms, np.inf)
+
+    def pull(arm):
+        sums[arm] += bandit.pull(np.arange(arms) == arm)[arm]
+        counts[arm] += 1
+        radius = task.sigma * np.sqrt(4 * np.log(arms * np.log2(2 * counts[arm]) / task.delta) / counts[arm])
+        lower[arm] = max(lower[arm], sums[arm] / counts[arm] - radius)
+        upper[arm] = min(upper[arm], sums[arm] / counts[arm] + radius)
+
+    for arm in order:
+        pull(arm)
+    while True:
+        above, below = upper.max() - task.epsilon - tolerance, lower.max() - task.epsilon
+        unknown = (lower <= above) & (upper >= below)
+        if not unknown.any():
+            return np.flatnonzero(lower > above)
+        looks_good = sums / counts >= (sums / counts).max() - task.epsilon
+        chosen = [upper.argmax()]
+        if (unknown & looks_good).any():
+            chosen.append(np.where(unknown & looks_good, lower, np.inf).argmin())
+        if (unknown & ~looks_good).any():
+            chosen.append(np.where(unknown & ~looks_good, upper, -np.inf).argmax())
+        for arm in chosen:
+            pull(arm)

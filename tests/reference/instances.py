@@ -1,5 +1,6 @@
 """The six reference instances, and a loop that runs an algorithm on one."""
 
+import warnings
 from functools import cache
 from typing import NamedTuple
 
@@ -7,7 +8,9 @@ import numpy as np
 
 from linfact_cli.core.instance import Instance
 from linfact_cli.core.metrics import score, selected_arms
+from linfact_cli.errors import LinfactWarning
 from linfact_cli.experiment.bundled import FOLDER
+from linfact_cli.experiment.config import load_config
 from linfact_cli.settings import KINDS
 
 _ADAPTIVE = {"kind": "adaptive", "m_variance": 0, "threshold_sd": 0}
@@ -32,6 +35,18 @@ def reference(name):
     # This one has m = 4 but drew m̃ = 3.
     drawn = build(kind="adaptive", d=12, epsilon=0.2, threshold_sd=0, instances=50)
     return next(instance for instance in drawn if instance.good.sum() == 3)
+
+
+@cache
+def sulfonamides():
+    """The bundled measured series, as configs/libraries.yaml has it."""
+    with warnings.catch_warnings(action="ignore", category=LinfactWarning):
+        return load_config("libraries").problems[0].instances[0]
+
+
+def featureless(means, epsilon, **more):
+    """Every arm looks the same, so nothing but its own measurements can tell it from another."""
+    return Instance(features=np.ones((len(means), 1)), means=np.array(means, dtype=float), epsilon=epsilon, **more)
 
 
 def linear(arms, theta, epsilon, **more):

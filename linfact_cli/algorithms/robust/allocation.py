@@ -14,7 +14,8 @@ _PENALTY = 3.5  # about what the mixtures add to log(1/α) in a pair's test
 _GROWTH = 4.0  # the most that a round multiplies an arm's count by, since early margins are mostly noise
 _ROUND_SHARE = 0.04  # the least that a round adds to the total, so that a few stragglers do not take many rounds
 _AIM_STEP = 1.1  # how much higher the next try aims, when a round would be too small
-_AIM_TRIES = 12
+_AIM_TRIES = 12  # up to about three times the targets
+_STALLED_GROWTH = 0.2  # of every count, when even that is no real round
 _FORCED_SHARE = 0.002  # of the mean count, which every arm is kept above: all counts then grow without limit
 _SLACK_SHARES = np.geomspace(0.03, 0.7, 8)  # of the narrowest margin, tried as the best mean's own uncertainty
 
@@ -91,5 +92,7 @@ def _steps(outlook: Outlook, targets: Floats, least: float) -> Floats:
         lacking = targets * _AIM_STEP**attempt - outlook.counts
         steps = np.ceil(np.clip(lacking, outlook.undecided, most))
         if steps.sum() >= least:
-            break
-    return steps
+            return steps
+    # The targets can be far too low, as for a margin far below ε. Rounds of a few pulls would then never end.
+    stalled = steps.sum() < _ROUND_SHARE * outlook.counts.sum()
+    return np.maximum(steps, np.ceil(_STALLED_GROWTH * outlook.counts)) if stalled else steps

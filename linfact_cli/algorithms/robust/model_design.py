@@ -111,7 +111,7 @@ class ModelDesign:
         still_open = ~certificate.ruled_out(others, arms, margin)
         others, arms = others[still_open], arms[still_open]
         threats = _Pairs(others, arms, *certificate.against(others, arms, margin), margin - means[others] + means[arms])
-        return _Pairs(*map(np.concatenate, zip(beaten, threats, strict=True)))
+        return _Pairs._make(map(np.concatenate, zip(beaten, threats, strict=True)))
 
     def _with_room(self, fit: Fit, pairs: _Pairs) -> _Pairs:
         """The pairs of arms that the model can still decide, with the last round's bias off their margins."""
@@ -119,7 +119,7 @@ class ModelDesign:
         margins = np.maximum(pairs.margins, _MARGIN_FLOOR * noise)
         room = margins - self.certificate.rounds[-1].differences(pairs.others, pairs.arms).biases
         kept = ~np.isin(pairs.arms, pairs.arms[room <= _LEAST_ROOM * margins])
-        return _Pairs(*(column[kept] for column in pairs._replace(margins=room)))
+        return _Pairs._make(column[kept] for column in pairs._replace(margins=room))
 
     def _saving(self, fit: Fit, counts: Floats, undecided: Mask, contenders: Mask, helped: Ints) -> float:
         """The direct measurements that would be spared if the model decided the `helped` arms."""
