@@ -1,7 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 LINFACT := $(BIN)/linfact
-EXPERIMENTS := adaptive static drug runtime budget misspecified glm batch
+EXPERIMENTS := adaptive static drug runtime budget misspecified glm batch libraries
+# Its tables do not ship. `make reproduce-all DOWNLOAD=1` fetches them.
+OPTIONAL := reactions
 # numba does not notice a change in a compiled function that lives in another file than its caller.
 SHARED_KERNELS := $(wildcard linfact_cli/core/*.py) linfact_cli/algorithms/confidence.py baselines/belief.py baselines/top_m.py
 
@@ -13,6 +15,7 @@ demo: install
 	$(LINFACT) run adaptive --trials 5 --out results/demo/adaptive
 	$(LINFACT) run static --trials 5 --out results/demo/static
 	$(LINFACT) run drug --trials 2 --out results/demo/drug
+	$(LINFACT) run libraries --trials 4 --out results/demo/libraries
 	$(LINFACT) plot results/demo
 
 test: install .venv/.tools
@@ -24,11 +27,13 @@ test: install .venv/.tools
 
 reproduce-all: install
 	for name in $(EXPERIMENTS); do $(LINFACT) run $$name || exit; done
+	$(LINFACT) run $(OPTIONAL) $(if $(DOWNLOAD),--download) || { test $$? -eq 2 && \
+	    echo "Skipping $(OPTIONAL), which needs the tables named above. make reproduce-all DOWNLOAD=1 fetches them."; }
 	$(LINFACT) plot results
 	$(LINFACT) report results
 
 reference: reproduce-all
-	for name in $(EXPERIMENTS); do \
+	for name in $(EXPERIMENTS) $$(test -f results/$(OPTIONAL)/run.json && echo $(OPTIONAL)); do \
 	    mkdir -p results/reference/$$name && cp results/$$name/summary.csv results/$$name/run.json results/reference/$$name || exit; \
 	done
 	$(LINFACT) report results/reference

@@ -7,16 +7,19 @@ from functools import partial
 # Before NumPy loads, and inherited by the processes that are timed.
 os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
 
-from benchmarks import batching, commands, samples, speed
+from benchmarks import batching, commands, libraries, samples, speed
 
 GROUPS = {
     "baselines": speed.baselines,
     "solver": speed.solver,
     "pooled": speed.pooled,
     "scale": speed.scale,
+    "libraries-scale": libraries.scale,
     "commands": commands.runner,
     "campaign": commands.campaign,
     "samples": samples.ratios,
+    "screening": libraries.screening,
+    "certificates": libraries.certificates,
 }
 ON_REQUEST = {f"batching-{name}": partial(batching.costs, name) for name in batching.PLAN}  # an hour in all
 

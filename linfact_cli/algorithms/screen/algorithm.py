@@ -28,7 +28,9 @@ class Screen:
         if not counts.any():
             return spread_plate(self.space, wells, self.rng)
         model = fit_model(self.space, counts, sums, self.sigma)
-        return informative_plate(model, forecast(model, self.epsilon, self.rng), counts > 0, self.sigma, wells, last)
+        return informative_plate(
+            model, forecast(model, self.epsilon, self.rng), counts > 0, self.sigma, wells, last=last
+        )
 
     def chances(self, counts: Floats, sums: Floats) -> Floats:
         return forecast(fit_model(self.space, counts, sums, self.sigma), self.epsilon, self.rng).chances

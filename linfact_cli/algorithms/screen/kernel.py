@@ -20,8 +20,8 @@ _INTERACTION = 0.6
 _OWN = 0.05
 # Standard deviations of the logs. Each a_c and l_c has a part common to all, one for its factor and one of its own,
 # so a level that has few measurements borrows from the rest.
-_LINEAR_SPREADS = (1.0, 0.7, 0.3)
-_DECAY_SPREADS = (0.7, 0.8, 0.7)
+_LINEAR_SPREADS = (1.0, 0.6, 0.5)
+_DECAY_SPREADS = (0.4, 0.6, 0.6)
 _INTERACTION_SPREAD = 1.0
 _OWN_SPREAD = 1.0
 _WIDEST_RANGE = 3.0  # of a numeric column once scaled, so that one outlying arm is not cut off from all others

@@ -12,11 +12,11 @@ from scipy.special import expit
 from linfact_cli.core.arrays import Floats
 
 # Means and standard deviations of the normal priors, for values of variance 1.
-_FLOOR_BEYOND = (0.0, 0.5)  # how far the floor is below the least measured mean
-_CEILING_BEYOND = (0.0, 0.5)  # how far the ceiling is above the largest
-_FLOOR_LEAK = (-1.0, 1.5)  # log odds of the slope that is left past the bend
-_CEILING_LEAK = (-1.0, 1.5)
-_LOG_WIDTH = (-1.2, 0.7)
+_FLOOR_BEYOND = (-0.3, 0.5)  # how far the floor is below the least measured mean, or above it if negative
+_CEILING_BEYOND = (0.3, 0.5)  # how far the ceiling is above the largest
+_FLOOR_LEAK = (-1.5, 1.5)  # log odds of the slope that is left past the bend
+_CEILING_LEAK = (-0.5, 1.5)  # larger, since a false ceiling would make the top arms look tied
+_LOG_WIDTH = (-0.7, 0.7)  # of either bend
 _LEAST_LEAK = 1e-3  # keeps the link strictly increasing, so that it has an inverse
 # The inverse is read from a table: dense where the bends can be, and straight beyond.
 _TABLE = np.concatenate([[-1e12], np.sinh(np.linspace(-5, 5, 4001)), [1e12]])

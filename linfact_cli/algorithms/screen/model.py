@@ -9,7 +9,9 @@ from linfact_cli.algorithms.screen.link import LINK_PARAMETERS, Link, LinkPrior
 from linfact_cli.algorithms.screen.posterior import Data, Posterior, Sites, Tilted, solve
 from linfact_cli.core.arrays import Floats
 
-_STEPS = 30  # each moves the sites and the parameters together; more did not improve the answers
+_STEPS = (
+    30  # each moves the sites and the parameters together; twice as many fit the data too closely, and predict worse
+)
 _STEP_SIZE = 0.3  # at first, in the priors' standard deviations; it falls to nothing
 _MEMORIES = (0.7, 0.9)  # Adam's, short because there are few steps
 _LEARNING_ARMS = 800  # past this the parameters are learned on a sample, since a step costs its cube

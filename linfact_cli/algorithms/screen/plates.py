@@ -7,16 +7,13 @@ from scipy.special import owens_t
 from linfact_cli.algorithms.screen.chances import Forecast
 from linfact_cli.algorithms.screen.kernel import KernelPrior, Space
 from linfact_cli.algorithms.screen.model import Model
+from linfact_cli.algorithms.screen.posterior import LEAST_VARIANCE
 from linfact_cli.core.arrays import Floats, Ints, Mask
 
 _SPREAD_CANDIDATES = 4000  # a random sample of this many arms covers a library's levels as well as all do
-# What a first measurement of a good arm is worth, beside the doubt that it removes. Finding a new peak pays only
-# while there are plates left to follow it up.
-_DISCOVERY = 0.3
-_LAST_DISCOVERY = 0.1
-_NEIGHBOURS = 1.0
-_TEMPER = 1.0
-_LAST_TEMPER = 1.0
+_DISCOVERY = 0.3  # the worth of a good arm's first measurement: about the doubt of one arm at even odds
+# No plate follows the last to confirm a long shot, so there each arm counts as this much farther from the threshold.
+_LAST_FOCUS = 1.3
 _SETTLED = 6.0  # standard deviations from the threshold; farther arms count as this far, so no score is 0
 _MOST_EXPLAINED = 0.999  # of a margin's variance, short of where the worth of learning more has a pole
 
@@ -44,11 +41,13 @@ def spread_plate(space: Space, wells: int, rng: np.random.Generator) -> Ints:
     return plate
 
 
-def informative_plate(model: Model, forecast: Forecast, measured: Mask, sigma: float, wells: int, last: bool) -> Ints:
+def informative_plate(
+    model: Model, forecast: Forecast, measured: Mask, sigma: float, wells: int, *, last: bool
+) -> Ints:
     """Each well in turn takes the arm that removes the most doubt, given the wells before it."""
     arms = forecast.shortlist
-    doubt = Doubt(model, forecast, sigma, _LAST_TEMPER if last else _TEMPER)
-    discoveries = (_LAST_DISCOVERY if last else _DISCOVERY) * forecast.chances[arms] * ~measured[arms]
+    doubt = Doubt(model, forecast, sigma, _LAST_FOCUS if last else 1.0)
+    discoveries = _DISCOVERY * forecast.chances[arms] * ~measured[arms]
     plate = np.zeros(len(measured), dtype=np.int64)
     for _ in range(wells):
         chosen = int((doubt.reductions() + discoveries).argmax())
@@ -65,7 +64,7 @@ class Doubt:
     wells explain a share r of its variance, the arm's term is 2·T(z, √((1 − r)/(1 + r))), with Owen's T.
     """
 
-    def __init__(self, model: Model, forecast: Forecast, sigma: float, temper: float = 1.0) -> None:
+    def __init__(self, model: Model, forecast: Forecast, sigma: float, focus: float = 1.0) -> None:
         means = model.posterior.means[forecast.shortlist]
         slope = model.link.slope(np.array(forecast.threshold))
         self._noise = float(sigma / model.scale / slope) ** 2
@@ -74,8 +73,10 @@ class Doubt:
         # Row j, column c: the covariance of arm j's margin with arm c. Single precision halves the time.
         self._cross = np.asfortranarray(forecast.covariances - self._with_threshold, dtype=np.float32)
         threshold_variance = max(forecast.threshold_variance, float(self._with_threshold @ forecast.leverage))
-        self._margin_variances = np.maximum(self._variances - 2 * self._with_threshold + threshold_variance, 1e-12)
-        self._z = np.minimum(temper * np.abs(means - forecast.threshold) / np.sqrt(self._margin_variances), _SETTLED)
+        self._margin_variances = np.maximum(
+            self._variances - 2 * self._with_threshold + threshold_variance, LEAST_VARIANCE
+        )
+        self._z = np.minimum(focus * np.abs(means - forecast.threshold) / np.sqrt(self._margin_variances), _SETTLED)
         self._explained = np.zeros(len(means))
 
     def reductions(self) -> Floats:
@@ -86,7 +87,7 @@ class Doubt:
         own_squares = self._cross.diagonal() ** 2
         others = (weights @ np.square(self._cross) - weights * own_squares) / readings
         after = np.minimum(self._explained + own_squares / readings / self._margin_variances, _MOST_EXPLAINED)
-        return self._terms(self._explained) - self._terms(after) + _NEIGHBOURS * others
+        return self._terms(self._explained) - self._terms(after) + others
 
     def _terms(self, explained: Floats) -> Floats:
         return 2 * owens_t(self._z, np.sqrt((1 - explained) / (1 + explained)))

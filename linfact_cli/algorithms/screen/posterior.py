@@ -21,8 +21,8 @@ _DAMPING = 0.7  # all sites move at once, which can oscillate at full steps
 _SITE_PRECISIONS = (1e-3, 1e8)  # a site may not widen its arm's posterior, nor make the covariances singular
 # The kernel and the link are fitted to the same data and then taken as known, and real deviations have heavier tails
 # than a normal law. Both make the process too sure of arms that were never measured, so their spread is widened.
-_WIDENING = 1.15
-_LEAST_VARIANCE = 1e-12  # rounding error, for values of variance 1
+_WIDENING = 1.14
+LEAST_VARIANCE = 1e-12  # rounding error, for values of variance 1
 _BLOCK_VALUES = 2_000_000  # covariances held at once: 16 MB
 
 
@@ -71,7 +71,7 @@ class Tilted:
         self._sites = sites
         left_out = 1 / squared_norms(solved.whitener.T)
         self._cavity_means = sites.means - solved.weights * left_out
-        self._cavity_variances = np.maximum(left_out - 1 / sites.precisions, _LEAST_VARIANCE)
+        self._cavity_variances = np.maximum(left_out - 1 / sites.precisions, LEAST_VARIANCE)
         self.latent = self._grid(data, link)
         errors = data.errors[:, None]
         misfits = (data.values[:, None] - link(self.latent)) / errors
@@ -93,7 +93,7 @@ class Tilted:
 
     def next_sites(self) -> Sites:
         means = np.vecdot(self._shares, self.latent)
-        variances = np.maximum(np.vecdot(self._shares, (self.latent - means[:, None]) ** 2), _LEAST_VARIANCE)
+        variances = np.maximum(np.vecdot(self._shares, (self.latent - means[:, None]) ** 2), LEAST_VARIANCE)
         precisions = np.clip(1 / variances - 1 / self._cavity_variances, *_SITE_PRECISIONS)
         pulls = means * precisions + (means - self._cavity_means) / self._cavity_variances
         old = self._sites
@@ -113,14 +113,14 @@ class Posterior:
             cross = kernel.between(block, measured)
             self.means[block] = cross @ solved.weights
             explained = squared_norms(self._whitened(cross))
-            self.variances[block] = np.maximum(kernel.variances(block) - explained, _LEAST_VARIANCE)
+            self.variances[block] = np.maximum(kernel.variances(block) - explained, LEAST_VARIANCE)
         self._widenings = np.full(len(arms), _WIDENING)
         self._widenings[measured] = 1
         self.variances *= self._widenings**2
 
     def covariances(self, arms: Ints) -> Floats:
         white = self._whitened(self._kernel.between(arms, self._measured))
-        covariances = self._kernel.between(arms, arms) - white @ white.T + _LEAST_VARIANCE * np.eye(len(arms))
+        covariances = self._kernel.between(arms, arms) - white @ white.T + LEAST_VARIANCE * np.eye(len(arms))
         return covariances * np.outer(self._widenings[arms], self._widenings[arms])
 
     def _whitened(self, cross: Floats) -> Floats:
