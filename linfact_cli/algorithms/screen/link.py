@@ -15,7 +15,7 @@ from linfact_cli.core.arrays import Floats
 _FLOOR_BEYOND = (-0.3, 0.5)  # how far the floor is below the least measured mean, or above it if negative
 _CEILING_BEYOND = (0.3, 0.5)  # how far the ceiling is above the largest
 _FLOOR_LEAK = (-1.5, 1.5)  # log odds of the slope that is left past the bend
-_CEILING_LEAK = (-0.5, 1.5)  # larger, since a false ceiling would make the top arms look tied
+_CEILING_LEAK = (0.0, 1.0)  # softer: a ceiling that is too hard makes the top arms look tied, and too many good
 _LOG_WIDTH = (-0.7, 0.7)  # of either bend
 _LEAST_LEAK = 1e-3  # keeps the link strictly increasing, so that it has an inverse
 # The inverse is read from a table: dense where the bends can be, and straight beyond.

@@ -21,7 +21,7 @@ _DAMPING = 0.7  # all sites move at once, which can oscillate at full steps
 _SITE_PRECISIONS = (1e-3, 1e8)  # a site may not widen its arm's posterior, nor make the covariances singular
 # The kernel and the link are fitted to the same data and then taken as known, and real deviations have heavier tails
 # than a normal law. Both make the process too sure of arms that were never measured, so their spread is widened.
-_WIDENING = 1.14
+_WIDENING = 1.25
 LEAST_VARIANCE = 1e-12  # rounding error, for values of variance 1
 _BLOCK_VALUES = 2_000_000  # covariances held at once: 16 MB
 
