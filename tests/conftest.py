@@ -12,5 +12,6 @@ settings.load_profile("seeded")
 
 @pytest.fixture(autouse=True)
 def scratch(tmp_path, monkeypatch):
-    """Every test works in its own empty folder."""
+    """Every test works in its own empty folder, and never sees the user's cache of tables."""
+    monkeypatch.setenv("LINFACT_DATA", str(tmp_path / "cache"))
     monkeypatch.chdir(tmp_path)

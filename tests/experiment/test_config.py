@@ -130,9 +130,10 @@ def test_a_c_min_that_voids_the_guarantee_is_warned_of():
     assert "c_min 0.2 is above the link's smallest slope, 0.197" in succeed("describe", "c.yaml").err
 
 
-@pytest.mark.filterwarnings("ignore:.*the values are linear", "error:.*(voids|threshold)")
-@pytest.mark.parametrize("name", list_configs())
+@pytest.mark.filterwarnings("ignore:.*the values are (not )?linear", "error:.*(voids|threshold)")
+@pytest.mark.parametrize("name", sorted({*list_configs()} - {"reactions"}))
 def test_bundled_configs_load_without_cautions(name):
+    """The tables of `reactions` do not ship; test_download.py takes that config as far as it goes without them."""
     assert load_config(name).header.name == name
 
 

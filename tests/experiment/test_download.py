@@ -28,7 +28,6 @@ class Handler(BaseHTTPRequestHandler):
 
 @pytest.fixture
 def server(monkeypatch):
-    monkeypatch.setenv("LINFACT_DATA", "cache")
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with HTTPServer(("127.0.0.1", 0), Handler) as running:
         running.asked = []
@@ -101,6 +100,5 @@ def test_what_the_keys_refuse(server, changes, words):
     assert words in refused("describe", config(server, **changes), "--download") and not server.asked
 
 
-def test_the_bundled_reactions_say_how_to_get_their_tables(monkeypatch):
-    monkeypatch.setenv("LINFACT_DATA", "cache")
+def test_the_bundled_reactions_say_how_to_get_their_tables():
     assert "Add --download" in refused("run", "reactions")

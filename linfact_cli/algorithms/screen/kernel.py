@@ -22,8 +22,8 @@ _OWN = 0.05
 # so a level that has few measurements borrows from the rest.
 _LINEAR_SPREADS = (1.0, 0.6, 0.5)
 _DECAY_SPREADS = (0.4, 0.6, 0.6)
-_INTERACTION_SPREAD = 1.0
-_OWN_SPREAD = 1.0
+_INTERACTION_SPREAD = 2.0  # wide, like the next, so that both terms can fade away in a library that is linear
+_OWN_SPREAD = 1.5
 _WIDEST_RANGE = 3.0  # of a numeric column once scaled, so that one outlying arm is not cut off from all others
 
 
