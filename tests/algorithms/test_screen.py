@@ -1,4 +1,5 @@
 import tracemalloc
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -57,6 +58,17 @@ def test_extreme_noise_and_offsets(sigma, offset):
     means = np.array([0, 0, 0, 0, 0, 0.2, 0.9, 1]) + offset
     ran = trials(LinFactScreen(32, 8), Instance(features=np.eye(8), means=means, epsilon=0.4, sigma=sigma), 2)
     assert ran.correct.all() or sigma > 1
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_noiseless_assay_on_a_large_library():
+    assert trials(LinFactScreen(), replace(sparse_interactions(0, (6, 7, 8, 9)), sigma=1e-9), 1).f1[0] > 0.9
+
+
+def test_a_few_values_far_below_the_rest_do_not_hide_the_top():
+    instance = sparse_interactions(0, (6, 7, 8))
+    means = np.where((np.arange(len(instance.means)) % 25 == 0) & ~instance.good, -1e4, instance.means)
+    assert trials(LinFactScreen(192), replace(instance, means=means), 3).f1.mean() > 0.7
 
 
 def test_it_holds_no_table_of_all_pairs():

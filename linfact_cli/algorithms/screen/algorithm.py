@@ -8,7 +8,7 @@ import numpy as np
 from linfact_cli import limits
 from linfact_cli.algorithms.screen.chances import best_guess, forecast
 from linfact_cli.algorithms.screen.kernel import Space
-from linfact_cli.algorithms.screen.model import fit_model
+from linfact_cli.algorithms.screen.model import Model, fit_model, without_far_lows
 from linfact_cli.algorithms.screen.plates import informative_plate, random_plate, spread_plate
 from linfact_cli.core.arrays import Floats, Ints
 from linfact_cli.core.bandit import Bandit
@@ -24,16 +24,19 @@ class Screen:
         self.space = Space(task.features, task.factors)
         self.epsilon, self.sigma, self.rng = task.epsilon, task.sigma, task.rng
 
+    def model(self, counts: Floats, sums: Floats) -> Model:
+        return fit_model(self.space, counts, without_far_lows(counts, sums, self.epsilon), self.sigma)
+
     def plate(self, counts: Floats, sums: Floats, wells: int, *, last: bool) -> Ints:
         if not counts.any():
             return spread_plate(self.space, wells, self.rng)
-        model = fit_model(self.space, counts, sums, self.sigma)
+        model = self.model(counts, sums)
         return informative_plate(
             model, forecast(model, self.epsilon, self.rng), counts > 0, self.sigma, wells, last=last
         )
 
     def chances(self, counts: Floats, sums: Floats) -> Floats:
-        return forecast(fit_model(self.space, counts, sums, self.sigma), self.epsilon, self.rng).chances
+        return forecast(self.model(counts, sums), self.epsilon, self.rng).chances
 
     def spend(self, bandit: Bandit, budget: int, batch_size: int, *, at_random: bool = False) -> tuple[Floats, Floats]:
         """Measure plate after plate, and return each arm's count and sum."""

@@ -9,13 +9,12 @@ from linfact_cli.algorithms.screen.link import LINK_PARAMETERS, Link, LinkPrior
 from linfact_cli.algorithms.screen.posterior import Data, Posterior, Sites, Tilted, solve
 from linfact_cli.core.arrays import Floats
 
-_STEPS = (
-    30  # each moves the sites and the parameters together; twice as many fit the data too closely, and predict worse
-)
+_STEPS = 30  # each moves the sites and the parameters together; twice as many overfit, and predict worse
 _STEP_SIZE = 0.3  # at first, in the priors' standard deviations; it falls to nothing
 _MEMORIES = (0.7, 0.9)  # Adam's, short because there are few steps
 _LEARNING_ARMS = 800  # past this the parameters are learned on a sample, since a step costs its cube
 _SWEEPS = 4  # of the sites alone, when they were not part of the learning
+_FENCE = 3.0  # below the best, in units of the lower quartile's distance from it: far outside a normal sample
 
 
 class Model(NamedTuple):
@@ -25,6 +24,16 @@ class Model(NamedTuple):
     link: Link
     centre: float
     scale: float
+
+
+def without_far_lows(counts: Floats, sums: Floats, epsilon: float) -> Floats:
+    """`sums`, with means that are far below the rest raised to a fence.
+
+    How bad a hopeless arm is does not matter, and one such value would set the scale for all the others.
+    """
+    means = sums[counts > 0] / counts[counts > 0]
+    reach = max(means.max() - np.quantile(means, 0.25), epsilon)
+    return np.maximum(sums, counts * (means.max() - _FENCE * reach))
 
 
 def fit_model(space: Space, counts: Floats, sums: Floats, sigma: float) -> Model:

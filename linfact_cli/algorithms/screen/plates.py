@@ -16,6 +16,7 @@ _DISCOVERY = 0.3  # the worth of a good arm's first measurement: about the doubt
 _LAST_FOCUS = 1.3
 _SETTLED = 6.0  # standard deviations from the threshold; farther arms count as this far, so no score is 0
 _MOST_EXPLAINED = 0.999  # of a margin's variance, short of where the worth of learning more has a pole
+_LEAST_NOISE = 1e-4  # of the largest variance; a well divides by its noise, and single precision bears no less
 
 
 def random_plate(counts: Floats, wells: int, rng: np.random.Generator) -> Ints:
@@ -67,8 +68,8 @@ class Doubt:
     def __init__(self, model: Model, forecast: Forecast, sigma: float, focus: float = 1.0) -> None:
         means = model.posterior.means[forecast.shortlist]
         slope = model.link.slope(np.array(forecast.threshold))
-        self._noise = float(sigma / model.scale / slope) ** 2
         self._variances = forecast.covariances.diagonal().copy()
+        self._noise = max(float(sigma / model.scale / slope) ** 2, _LEAST_NOISE * self._variances.max())
         self._with_threshold = forecast.covariances @ forecast.leverage
         # Row j, column c: the covariance of arm j's margin with arm c. Single precision halves the time.
         self._cross = np.asfortranarray(forecast.covariances - self._with_threshold, dtype=np.float32)
