@@ -26,4 +26,5 @@ ON_REQUEST = {f"batching-{name}": partial(batching.costs, name) for name in batc
 print("| what | measured | target | met |\n|---|---|---|---|")
 for group in sys.argv[1:] or GROUPS:
     for row in (GROUPS | ON_REQUEST)[group]():
-        print(f"| {row.what} | {row.measured} | {row.target} | {'yes' if row.met else 'NO'} |", flush=True)
+        verdict = "yes" if row.met else "NO"
+        print(f"| {row.what} | {row.measured} | {row.target} | {verdict if row.target else ''} |", flush=True)

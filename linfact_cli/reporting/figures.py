@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -46,7 +47,7 @@ def figures(run: Run) -> Iterator[tuple[str, Figure]]:
     """Each figure with its file's name, which never holds a user's text."""
     config = run.manifest["config"]
     palette = styles(config["algorithms"])
-    rows = run.summary[run.summary["trials"] > 0].copy()
+    rows = with_linear_bounds(run)[run.summary["trials"] > 0].copy()
     rows["fixed_budget"] = rows["algorithm"].isin(
         [entry["label"] for entry in config["algorithms"] if "budget" in entry]
     )
@@ -65,6 +66,16 @@ def figures(run: Run) -> Iterator[tuple[str, Figure]]:
         rows["panel"] = rows["setting"] + _values(rows, [other for other in swept if other != key])
         yield from _sweep(rows, key, _SCREENING_METRICS if screening and key == "max_samples" else _METRICS, palette)
     yield from _misspecification_sweep(rows, config["settings"], swept, palette)
+
+
+def with_linear_bounds(run: Run) -> pd.DataFrame:
+    """The summary, with the paper's lower bound only for settings that are linear by construction, as it assumes."""
+    linear = [
+        setting["label"]
+        for setting in run.manifest["config"]["settings"]
+        if setting["kind"] != "table" and setting.get("means") is None and not setting["misspecification"]
+    ]
+    return run.summary.assign(lower_bound=run.summary["lower_bound"].where(run.summary["setting"].isin(linear)))
 
 
 def _values(rows: pd.DataFrame, keys: list[str]) -> pd.Series:
@@ -92,7 +103,7 @@ def _misspecification_sweep(
     family = rows["setting"].map(lambda label: digest(settings[label] | {"label": "", "misspecification": 0}))
     names = rows.groupby(family)["setting"].transform("first").str.replace(r" misspecification=\S+", "", regex=True)
     rows["panel"] = names + _values(rows, swept)
-    varied = rows[rows.groupby(family)["misspecification"].transform("nunique") > 1]
+    varied = rows[rows.groupby(family)["misspecification"].transform("nunique") > 1].assign(lower_bound=np.nan)
     yield from _sweep(varied, "misspecification", ("confidently_wrong", "capped", "f1", "samples"), palette)
 
 

@@ -11,7 +11,7 @@ from linfact_cli.errors import InputError
 from linfact_cli.files import atomic_write
 from linfact_cli.reporting import paper
 from linfact_cli.reporting.claims import CLOSE, FAILS, HOLDS, NOT_RUN, Claim, Interval, experiments, judge
-from linfact_cli.reporting.figures import plot_run
+from linfact_cli.reporting.figures import plot_run, with_linear_bounds
 from linfact_cli.reporting.style import display_name
 from linfact_cli.results.run import Run, find_runs
 
@@ -28,6 +28,7 @@ Results for "Identifying All ε-Best Arms in (Misspecified) Linear Bandits" (Li,
 - **linfact-pooled, linfact-screen and linfact-robust are this project's own.** They and st2 enter no verdict.
   "LinFACT" means linfact-g and linfact-xy as printed.
 - **On measured tables the noise is simulated**, with a σ of our choice, and each table's values count as the truth.
+- **F1 and `error_rate` are against the exact set.** An algorithm with a tolerance promises less: see `kept_promise`.
 - Ranges in brackets are 95% intervals over trials, for the instances that were drawn.
 
 ## Verdicts
@@ -118,7 +119,7 @@ def _run_section(run: Run, top: Path) -> Iterator[str]:
             *(_range(row[key], row[f"{key}_low"], row[f"{key}_high"]) for key in ("f1", "samples")),
             *(_number(row[key]) for key in plain),
         ]
-        for _, row in run.summary.iterrows()
+        for _, row in with_linear_bounds(run).iterrows()
     )
     yield _folded("Summary table", _table(["setting", *swept, "algorithm", "F1", "samples", *plain], rows))
 

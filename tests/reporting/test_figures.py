@@ -33,6 +33,22 @@ def test_a_comparison_shows_the_summary():
     assert ax.get_xscale() == "log" and ax.get_xlim()[0] < bound.get_xdata()[0]
 
 
+@pytest.mark.filterwarnings("ignore:.*not linear")
+@pytest.mark.parametrize(
+    "setting",
+    [
+        "{kind: static, d: 3, misspecification: 0.1}",
+        "{kind: table, path: t.csv, features: [x], value: y, epsilon: 1.5}",
+        "{kind: explicit, arms: [[1], [2], [3]], means: [1, 4, 9], epsilon: 1.5}",
+    ],
+)
+def test_the_lower_bound_is_not_drawn_where_means_are_not_linear(setting):
+    write("t.csv", "x,y\n1,1\n2,4\n3,9\n")
+    done = run(f"settings: [{setting}]")
+    (ax,) = dict(figures(done))["samples"].axes
+    assert done.summary["lower_bound"].notna().all() and len(ax.lines) == 2
+
+
 @pytest.mark.parametrize(
     ("text", "names"),
     [
