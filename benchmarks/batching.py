@@ -17,7 +17,7 @@ PLAN: dict[str, tuple[dict[str, float], float, dict[str, int]]] = {
     "adaptive": (
         {"d": 8, "epsilon": 0.2},
         0.05,
-        {"bayesgap": 20, "kgcb": 20, "lingifa": 2000, "m-lingape": 2000, "lazy-tts": 40},
+        {"bayesgap": 20, "kgcb": 20, "lingifa": 2000, "m-lingape": 2000, "lazy-tts": 40, "st2": 200},
     ),
     "drug": ({}, 0.5, {"lingifa": 1000, "m-lingape": 800, "lazy-tts": 30}),
 }

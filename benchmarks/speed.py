@@ -12,6 +12,7 @@ from baselines.kgcb import KGCB
 from baselines.lazy_tts import LazyTTS
 from baselines.lingifa import LinGIFA
 from baselines.m_lingape import MLinGapE
+from baselines.st2 import ST2
 from benchmarks.measure import Row, python, seconds
 from linfact_cli.algorithms.pooled import LinFactPooled
 from linfact_cli.design.g_optimal import g_design
@@ -40,6 +41,7 @@ def baselines() -> Iterator[Row]:
         ("lingifa", LinGIFA().run, partial(plain.top_m, method="lingifa")),
         ("m-lingape", MLinGapE().run, partial(plain.top_m, method="m-lingape")),
         ("lazy-tts", LazyTTS().run, plain.lazy_tts),
+        ("st2", ST2().run, plain.st2),
     ):
         fast, slow = per_pull(algorithm, 9), per_pull(oracle, 1)
         measured = f"{slow / fast:.0f} times ({fast:.2f} against {slow:.0f} µs)"

@@ -158,7 +158,7 @@ def st2(task, bandit, tolerance=0.0):
     while True:
         above, below = upper.max() - task.epsilon - tolerance, lower.max() - task.epsilon
         unknown = (lower <= above) & (upper >= below)
-        if not unknown.any():
+        if not unknown.any() or not bandit.remaining:
             return np.flatnonzero(lower > above)
         looks_good = sums / counts >= (sums / counts).max() - task.epsilon
         chosen = [upper.argmax()]
@@ -166,5 +166,5 @@ def st2(task, bandit, tolerance=0.0):
             chosen.append(np.where(unknown & looks_good, lower, np.inf).argmin())
         if (unknown & ~looks_good).any():
             chosen.append(np.where(unknown & ~looks_good, upper, -np.inf).argmax())
-        for arm in chosen:
+        for arm in chosen[: bandit.remaining]:
             pull(arm)
