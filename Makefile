@@ -7,6 +7,9 @@ OPTIONAL := reactions
 # numba does not notice a change in a compiled function that lives in another file than its caller.
 SHARED_KERNELS := $(wildcard linfact_cli/core/*.py) linfact_cli/algorithms/confidence.py baselines/belief.py baselines/top_m.py
 
+# The installs skip byte-compiling, so the first import must be allowed to cache it, or every new process pays seconds.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: install demo test reproduce-all reference benchmark check-install
 
 install: .venv/.installed .venv/.compiled
