@@ -48,13 +48,8 @@ def _is_text(table: Table, column: str) -> bool:
 
 def feature_factors(columns: Columns) -> Factors:
     """Where `feature_matrix` puts each text column's indicators."""
-    factors, start = [], 0
-    for values in columns.values():
-        width = len(set(values)) if isinstance(values[0], str) else 1
-        if isinstance(values[0], str):
-            factors.append(tuple(range(start, start + width)))
-        start += width
-    return tuple(factors)
+    places = _places(columns, 0)
+    return tuple(tuple(places[name]) for name, values in columns.items() if isinstance(values[0], str))
 
 
 def feature_matrix(columns: Columns, *, intercept: bool = True) -> Floats:
@@ -66,14 +61,25 @@ def feature_matrix(columns: Columns, *, intercept: bool = True) -> Floats:
     }
     arms = len(next(iter(columns.values())))
     start = int(intercept and not levels)
-    width = start + sum(len(levels[name]) if name in levels else 1 for name in columns)
+    places = _places(columns, start)
+    width = start + sum(map(len, places.values()))
     check_shape(arms, width)
     matrix = np.zeros((arms, width))
     matrix[:, :start] = 1
     for name, values in columns.items():
+        first = places[name].start
         if name in levels:
-            matrix[np.arange(arms), [start + levels[name][str(value)] for value in values]] = 1
+            matrix[np.arange(arms), [first + levels[name][str(value)] for value in values]] = 1
         else:
-            matrix[:, start] = values
-        start += len(levels[name]) if name in levels else 1
+            matrix[:, first] = values
     return matrix
+
+
+def _places(columns: Columns, start: int) -> dict[str, range]:
+    """The matrix columns that each column takes, from `start`: one per name if it is text, and otherwise one."""
+    places = {}
+    for name, values in columns.items():
+        width = len(set(values)) if isinstance(values[0], str) else 1
+        places[name] = range(start, start + width)
+        start += width
+    return places
