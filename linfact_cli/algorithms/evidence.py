@@ -16,6 +16,10 @@ _BLOCK = 1024  # arms whose per-round coordinates are held at once
 _VARIANCE_FLOOR = 1e-24  # equal arms have v = 0; overstating a variance is always safe
 
 
+def precisions_of(variances: Floats) -> Floats:
+    return 1 / np.maximum(variances, _VARIANCE_FLOOR)
+
+
 class Deficits:
     """How far each arm is behind the best, at least: from comparisons with a rival named before each round."""
 
@@ -26,8 +30,11 @@ class Deficits:
 
     def add(self, fit: Fit, arms: Ints, differences: Floats) -> None:
         """Take in one round's `fit`. A row of `differences` is an arm's rival less the arm."""
-        precisions = 1 / np.maximum(squared_norms(differences @ fit.factor), _VARIANCE_FLOOR)
-        self.totals[arms] += precisions * (differences @ fit.theta)
+        self.pool(arms, differences @ fit.theta, precisions_of(squared_norms(differences @ fit.factor)))
+
+    def pool(self, arms: Ints, leads: Floats, precisions: Floats) -> None:
+        """Take in one round's estimates of each rival's lead. None may overstate its lead on average."""
+        self.totals[arms] += precisions * leads
         self.precisions[arms] += precisions
         pooled = self.precisions[arms]
         lower = (self.totals[arms] - boundaries(self.sequence, pooled)) / pooled

@@ -144,7 +144,7 @@ def test_bounded_coverage(verdict):
             certificate.add(counts, sums, np.full(2 * kinds, best))
             if verdict == "good" and len(certificate.unthreatened(arms, np.array([best]), 1.0)):
                 return True
-        return verdict == "bad" and (certificate.behind[arms] > 1).any()
+        return verdict == "bad" and (certificate.deficits.at_least[arms] > 1).any()
 
     assert np.mean([errs(seed, 1) for seed in range(60)]) <= DELTA
     assert np.mean([errs(seed, TOO_NOISY) for seed in range(100)]) > 1.5 * DELTA

@@ -88,7 +88,7 @@ class BoundedRobust(Robust):
 
     @property
     def contenders(self) -> Mask:
-        return ~self.bad & (self.model.behind <= 0)
+        return ~self.bad & (self.model.deficits.at_least <= 0)
 
     def plan(self) -> Floats:
         if self.modelling:
@@ -99,7 +99,7 @@ class BoundedRobust(Robust):
     def classify(self, counts: Ints, sums: Floats) -> None:
         if self.model_round is not None:
             self.model.add(counts, sums, self.model_round.rivals)
-            self.bad |= self.undecided & (self.model.behind > self.epsilon)
+            self.bad |= self.undecided & (self.model.deficits.at_least > self.epsilon)
             means = self.estimates()
             hopeful = np.flatnonzero(self.undecided & (means >= means.max() - self.margin))
             self.good[self.model.unthreatened(hopeful, ranked(means, self.contenders), self.margin)] = True

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from linfact_cli.algorithms.confidence import boundaries, confidence_sequence
+from linfact_cli.algorithms.evidence import Deficits, precisions_of
 from linfact_cli.core.arrays import Floats, Ints, Mask
 from linfact_cli.core.linear import least_squares, squared_norms
 
 _BLOCK_VALUES = 1_000_000  # weights held at once
 _BLOCK_PAIRS = 20_000  # compared at once: enough to hide NumPy's overhead, few enough to stop soon at a threat
-_VARIANCE_FLOOR = 1e-24  # equal arms have v = 0; overstating a variance is always safe
 
 
 class Estimates(NamedTuple):
@@ -49,7 +49,7 @@ class ModelRound:
             white = directions @ self.fit.factor
             values[part], variances[part] = directions @ self.fit.theta, squared_norms(white)
             distances[part] = self._distances(white @ self.to_weights, others[part], arms[part])
-        return Estimates(values, self.bound * distances, 1 / np.maximum(variances, _VARIANCE_FLOOR))
+        return Estimates(values, self.bound * distances, precisions_of(variances))
 
     def _distances(self, weights: Floats, others: Ints, arms: Ints) -> Floats:
         """‖w − (e_j − e_i)‖₁. An arm that was not pulled has weight 0, and so adds 1."""
@@ -67,10 +67,7 @@ class BoundedCertificate:
         # One way to go wrong per arm: a good arm's deficit overstated, or a bad arm's understated.
         self.sequence = confidence_sequence(epsilon, math.log(arms) - math.log(delta))
         self.rounds: list[ModelRound] = []
-        self.totals, self.precisions = np.zeros(arms), np.zeros(arms)
-        """Σ (ŷ − bias)/v and Σ 1/v, over each arm's comparisons with its rivals."""
-        self.behind = np.full(arms, -np.inf)
-        """How far each arm is behind the best, at least."""
+        self.deficits = Deficits(arms, self.sequence)
 
     def add(self, counts: Ints, sums: Floats, rivals: Ints) -> None:
         """Take in a round. `rivals` were named before it; an arm that is its own rival sits the round out."""
@@ -80,10 +77,7 @@ class BoundedCertificate:
         self.rounds.append(latest)
         arms = np.flatnonzero(rivals != np.arange(len(rivals)))
         values, biases, precisions = latest.differences(rivals[arms], arms)
-        self.totals[arms] += precisions * (values - biases)
-        self.precisions[arms] += precisions
-        lower = (self.totals[arms] - boundaries(self.sequence, self.precisions[arms])) / self.precisions[arms]
-        self.behind[arms] = np.maximum(self.behind[arms], lower)
+        self.deficits.pool(arms, values - biases, precisions)
 
     def against(self, others: Ints, arms: Ints, margin: float) -> tuple[Floats, Floats]:
         """Σ (margin − ŷ − bias)/v and Σ 1/v: the evidence that each of `others` leads its arm by less than `margin`."""

@@ -99,8 +99,8 @@ class ModelDesign:
         certificate, margin = self.certificate, self.epsilon + self.tolerance
         likely_bad = means.max() - means > self.epsilon + self.tolerance / 2
         losers = np.flatnonzero(undecided & likely_bad)
-        precisions = certificate.precisions[losers]
-        totals = certificate.totals[losers] - self.epsilon * precisions
+        precisions = certificate.deficits.precisions[losers]
+        totals = certificate.deficits.totals[losers] - self.epsilon * precisions
         beaten = _Pairs(
             rivals[losers], losers, totals, precisions, means[rivals[losers]] - means[losers] - self.epsilon
         )
