@@ -1,6 +1,7 @@
 """Reading users' files in any common encoding, and writing files so that a kill leaves the old or the new."""
 
 import codecs
+import errno
 import json
 import os
 import re
@@ -18,6 +19,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Windows cannot open a folder, nor can anyone open one that is write-only, and some file systems cannot sync one.
+_NO_FOLDER_SYNC = (errno.EACCES, errno.EBADF, errno.EINVAL, errno.ENOSYS, errno.ENOTSUP)
 
 
 def read_bytes(path: Path, megabytes: int) -> bytes:
@@ -82,7 +85,10 @@ def write_json(path: Path, content: object, indent: int | None = 2) -> None:
 
 def make_folder(path: Path) -> None:
     try:
+        missing = [folder for folder in (path, *path.parents) if not folder.exists()]
         path.mkdir(parents=True, exist_ok=True)
+        for folder in missing:
+            _sync_folder(folder.parent)
     except (FileExistsError, NotADirectoryError):
         raise InputError(f"{path}: a file is in the way of this folder. Choose another.") from None
     except OSError as error:
@@ -99,8 +105,22 @@ def atomic_write(path: Path, *, binary: bool = False) -> Iterator[IO[Any]]:
             file.flush()
             os.fsync(file.fileno())
         draft.replace(path)
+        _sync_folder(path.parent)
     except OSError as error:
         raise RunError(f"{path}: cannot be written: {error.strerror}. Mend that and run the same command.") from None
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def _sync_folder(path: Path) -> None:
+    """A file's name is part of its folder, so a power cut can undo a rename until the folder is on disk too."""
+    try:
+        descriptor = os.open(path, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+    except OSError as error:
+        if error.errno not in _NO_FOLDER_SYNC:
+            raise
