@@ -1,7 +1,7 @@
 """linfact-pooled, this project's own variant: LinFACT's rounds and guarantee, without discarding data.
 
-`classify` carries the guarantee. The rivals and the design may be any function of past rounds, so the constants
-here affect only the number of samples.
+`add_round` and `_judge` carry the guarantee. The rivals and the design may be any function of past rounds, so the
+constants here affect only the number of samples.
 """
 
 import math
@@ -65,14 +65,26 @@ class Pooled(Strategy):
         fit = least_squares(self.features, counts, sums)
         if fit.factor.shape[1] < self.rank:  # every planned round spans the arms; one that does not proves nothing
             return
+        self.add_round(fit, least_squares(self.features, self.counts, self.sums), counts / counts.sum())
+
+    def add_round(self, fit: Fit, pooled_fit: Fit, design: Floats) -> None:
+        """Judge the arms on one more round's `fit`. The fit of all rounds and the round's design only guide."""
         challenged = np.flatnonzero(self.challenged & self.undecided)
         self.deficits.add(fit, challenged, self.rivals[challenged] - self.features[challenged])
         self.bad |= self.deficits.at_least > self.epsilon
 
         self.comparisons.add(fit)
-        self.latest = counts / counts.sum()
-        self.fit = least_squares(self.features, self.counts, self.sums)
+        self.latest, self.fit = design, pooled_fit
         self.means = self.features @ self.fit.theta
+        self._judge()
+
+    def widen(self, tolerance: float) -> None:
+        """Judge the undecided arms at a larger tolerance from now on. The verdicts so far stand."""
+        self.tolerance = tolerance / self.unit
+        if self.comparisons.rounds:
+            self._judge()
+
+    def _judge(self) -> None:
         ranking = np.argsort(-self.means, kind="stable")
         margin = self.epsilon + self.tolerance
         hopeful = np.flatnonzero(self.undecided & (self.means >= self.means.max() - margin))

@@ -161,7 +161,7 @@ def test_the_guess_has_the_largest_expected_f1():
 
 def test_a_first_plate_is_balanced_and_a_random_one_repeats_no_arm_early():
     space, rng = library("abcdefgh", "abcdef", "abcd", "abc"), np.random.default_rng(0)
-    plate = spread_plate(space, 48, rng)
+    plate = spread_plate(space, 48, rng, np.ones(len(space), dtype=bool), np.zeros(len(space), dtype=int))
     by_level = plate @ (space.coordinates > 0)
     assert plate.max() == 1 and np.abs(by_level - np.repeat([6, 8, 12, 16], [8, 6, 4, 3])).max() <= 1
     counts = np.zeros(10)

@@ -5,7 +5,7 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from linfact_cli.algorithms.robust.allocation import Allocation
+from linfact_cli.algorithms.robust.allocation import Allocation, Outlook
 from linfact_cli.algorithms.robust.bounded import BoundedCertificate
 from linfact_cli.algorithms.robust.direct import DirectCertificate
 from linfact_cli.algorithms.robust.model_design import ModelDesign, ModelPlan, ranked
@@ -64,7 +64,24 @@ class Robust(Strategy):
 
     def classify(self, counts: Ints, sums: Floats) -> None:
         self.bad |= self.direct.beaten(self.counts, self.sums, self.undecided)
+        self._certify_good()
+
+    def widen(self, tolerance: float) -> None:
+        """Judge the undecided arms at a larger tolerance from now on. The verdicts so far stand."""
+        self.margin = self.epsilon + tolerance / self.unit
+        self.allocation.tolerance = tolerance / self.unit
+        self._certify_good()
+
+    def _certify_good(self) -> None:
         self.good |= self.direct.unthreatened(self.counts, self.sums, self.undecided, self.contenders, self.margin)
+
+    def samples_needed(self) -> float:
+        """A low forecast: one pull of each arm that has none, and what would settle the others as they now look."""
+        if not self.undecided.any():
+            return 0.0
+        arms = np.flatnonzero(self.contenders & (self.counts > 0))
+        outlook = Outlook.of(arms, self.counts, self.sums, self.undecided)
+        return float(np.count_nonzero(self.counts == 0)) + self.allocation.samples_needed(outlook)
 
     def shortened(self, wanted: Floats, total: int) -> Ints:
         """A round can pull every arm of a large library, and efficient rounding would take their number squared."""

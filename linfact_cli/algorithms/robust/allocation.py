@@ -30,6 +30,11 @@ class Outlook(NamedTuple):
     """The means' standard errors."""
     undecided: Mask
 
+    @classmethod
+    def of(cls, arms: Ints, counts: Floats, sums: Floats, undecided: Mask) -> "Outlook":
+        """Of measured `arms`, by their own means."""
+        return cls(arms, counts[arms], sums[arms] / counts[arms], counts[arms] ** -0.5, undecided[arms])
+
 
 class Allocation:
     """Aims each arm at the count that would settle it, if its margin is as it now looks. In units of σ."""
@@ -45,7 +50,7 @@ class Allocation:
         if not counts[arms].all():
             extra[arms] = counts[arms] == 0
             return extra
-        outlook = Outlook(arms, counts[arms], sums[arms] / counts[arms], counts[arms] ** -0.5, undecided[arms])
+        outlook = Outlook.of(arms, counts, sums, undecided)
         extra[arms] = _steps(outlook, self.targets(outlook), _ROUND_SHARE * counts.sum())
         return np.maximum(extra, np.floor(_FORCED_SHARE * counts.mean()) - counts)
 

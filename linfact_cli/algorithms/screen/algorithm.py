@@ -6,11 +6,11 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from linfact_cli import limits
-from linfact_cli.algorithms.screen.chances import best_guess, forecast
+from linfact_cli.algorithms.screen.chances import Forecast, best_guess, forecast
 from linfact_cli.algorithms.screen.kernel import Space
 from linfact_cli.algorithms.screen.model import Model, fit_model, without_far_lows
 from linfact_cli.algorithms.screen.plates import informative_plate, random_plate, spread_plate
-from linfact_cli.core.arrays import Floats, Ints
+from linfact_cli.core.arrays import Floats, Ints, Mask
 from linfact_cli.core.bandit import Bandit
 from linfact_cli.core.options import Count
 from linfact_cli.core.task import Outcome, Task
@@ -20,23 +20,27 @@ from linfact_cli.errors import InputError
 class Screen:
     """The plates and the chances. Both depend on each arm's count and sum alone, however those came about."""
 
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: Task, available: Mask | None = None) -> None:
         self.space = Space(task.features, task.factors)
+        self.available = np.ones(len(self.space), dtype=bool) if available is None else available
         self.epsilon, self.sigma, self.rng = task.epsilon, task.sigma, task.rng
 
     def model(self, counts: Floats, sums: Floats) -> Model:
         return fit_model(self.space, counts, without_far_lows(counts, sums, self.epsilon), self.sigma)
 
-    def plate(self, counts: Floats, sums: Floats, wells: int, *, last: bool) -> Ints:
+    def forecast(self, model: Model) -> Forecast:
+        return forecast(model, self.epsilon, self.rng, self.available)
+
+    def plate(self, counts: Floats, sums: Floats, wells: int, *, last: bool, pending: Ints | None = None) -> Ints:
+        """`pending` counts each arm's wells that are asked for already, but have no value yet."""
+        pending = np.zeros(len(counts), dtype=np.int64) if pending is None else pending
         if not counts.any():
-            return spread_plate(self.space, wells, self.rng)
+            return spread_plate(self.space, wells, self.rng, self.available, pending)
         model = self.model(counts, sums)
-        return informative_plate(
-            model, forecast(model, self.epsilon, self.rng), counts > 0, self.sigma, wells, last=last
-        )
+        return informative_plate(model, self.forecast(model), counts > 0, pending, self.sigma, wells, last=last)
 
     def chances(self, counts: Floats, sums: Floats) -> Floats:
-        return forecast(self.model(counts, sums), self.epsilon, self.rng).chances
+        return self.forecast(self.model(counts, sums)).chances
 
     def spend(self, bandit: Bandit, budget: int, batch_size: int, *, at_random: bool = False) -> tuple[Floats, Floats]:
         """Measure plate after plate, and return each arm's count and sum."""

@@ -27,10 +27,14 @@ class Forecast(NamedTuple):
     """How far the threshold moves with each of the shortlist's latent values, on average."""
 
 
-def forecast(model: Model, epsilon: float, rng: np.random.Generator) -> Forecast:
-    """Draw whole libraries from the posterior, and count how often each arm is within ε of that draw's best."""
+def forecast(model: Model, epsilon: float, rng: np.random.Generator, available: Mask | None = None) -> Forecast:
+    """Draw whole libraries from the posterior, and count how often each arm is within ε of that draw's best.
+
+    An arm that is not `available` is neither good nor the best, though its measurements inform the model.
+    """
     means, variances = model.posterior.means, model.posterior.variances
-    shortlist = _shortlist(model, epsilon)
+    available = np.ones(len(means), dtype=bool) if available is None else available
+    shortlist = _shortlist(model, epsilon, np.flatnonzero(available))
     covariances = model.posterior.covariances(shortlist)
     factor = cholesky(covariances + _JITTER * np.eye(len(shortlist)), lower=True, check_finite=False)
     deviations = rng.standard_normal((_DRAWS // 2, len(shortlist))) @ factor.T
@@ -39,7 +43,7 @@ def forecast(model: Model, epsilon: float, rng: np.random.Generator) -> Forecast
     thresholds = _thresholds(model, best, epsilon)
 
     # An arm off the shortlist has little to do with the best, so it is taken as independent of the threshold.
-    chances = ndtr((means - thresholds.mean()) / np.sqrt(variances + thresholds.var()))
+    chances = available * ndtr((means - thresholds.mean()) / np.sqrt(variances + thresholds.var()))
     chances[shortlist] = (draws >= thresholds[:, None]).mean(axis=0)
     moves = model.link.slope(best) / model.link.slope(thresholds)
     leverage = np.bincount(draws.argmax(axis=1), moves, len(shortlist)) / len(draws)
@@ -51,13 +55,13 @@ def _thresholds(model: Model, best: Floats, epsilon: float) -> Floats:
     return np.minimum(model.link.inverse(model.link(best) - epsilon / model.scale), best)
 
 
-def _shortlist(model: Model, epsilon: float) -> Ints:
-    """The arms likeliest to be good. When too many surely are, those near the threshold or the top come first."""
-    means, spreads = model.posterior.means, np.sqrt(model.posterior.variances)
+def _shortlist(model: Model, epsilon: float, arms: Ints) -> Ints:
+    """The `arms` likeliest to be good. When too many surely are, those near the threshold or the top come first."""
+    means, spreads = model.posterior.means[arms], np.sqrt(model.posterior.variances[arms])
     best = means.max(keepdims=True)
     from_threshold = np.abs(means - _thresholds(model, best, epsilon))
     distances = np.minimum(from_threshold, best - means) / spreads
-    return np.sort(np.argsort(distances, kind="stable")[:_SHORTLIST])
+    return np.sort(arms[np.argsort(distances, kind="stable")[:_SHORTLIST]])
 
 
 def best_guess(chances: Floats) -> Mask:

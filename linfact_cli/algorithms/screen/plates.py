@@ -11,6 +11,7 @@ from linfact_cli.algorithms.screen.posterior import LEAST_VARIANCE
 from linfact_cli.core.arrays import Floats, Ints, Mask
 
 _SPREAD_CANDIDATES = 4000  # a random sample of this many arms covers a library's levels as well as all do
+_TAKEN = 1e9  # the likeness of an arm that already has a well, above any sum of covariances
 _DISCOVERY = 0.3  # the worth of a good arm's first measurement: about the doubt of one arm at even odds
 # No plate follows the last to confirm a long shot, so there each arm counts as this much farther from the threshold.
 _LAST_FOCUS = 1.3
@@ -27,13 +28,15 @@ def random_plate(counts: Floats, wells: int, rng: np.random.Generator) -> Ints:
     return plate
 
 
-def spread_plate(space: Space, wells: int, rng: np.random.Generator) -> Ints:
+def spread_plate(space: Space, wells: int, rng: np.random.Generator, available: Mask, pending: Ints) -> Ints:
     """A first plate. Each well takes the arm least like those before it, which balances every factor's levels."""
     prior = KernelPrior(space)
     kernel = prior.kernel(np.zeros(prior.size))
-    candidates = rng.permutation(len(space))[: max(_SPREAD_CANDIDATES, wells)]
-    rounds, rest = divmod(wells, len(space))
-    plate, likeness = np.full(len(space), rounds), np.zeros(len(candidates))
+    candidates = rng.permutation(np.flatnonzero(available))[: max(_SPREAD_CANDIDATES, wells)]
+    rounds, rest = divmod(wells, int(available.sum()))
+    plate, likeness = rounds * available.astype(np.int64), _TAKEN * pending[candidates]
+    for arm in np.flatnonzero(pending):
+        likeness += kernel.between(np.array([arm]), candidates)[0]
     for _ in range(rest):
         chosen = likeness.argmin()
         plate[candidates[chosen]] += 1
@@ -43,12 +46,15 @@ def spread_plate(space: Space, wells: int, rng: np.random.Generator) -> Ints:
 
 
 def informative_plate(
-    model: Model, forecast: Forecast, measured: Mask, sigma: float, wells: int, *, last: bool
+    model: Model, forecast: Forecast, measured: Mask, pending: Ints, sigma: float, wells: int, *, last: bool
 ) -> Ints:
-    """Each well in turn takes the arm that removes the most doubt, given the wells before it."""
+    """Each well in turn takes the arm that removes the most doubt, given the `pending` wells and those before it."""
     arms = forecast.shortlist
     doubt = Doubt(model, forecast, sigma, _LAST_FOCUS if last else 1.0)
-    discoveries = _DISCOVERY * forecast.chances[arms] * ~measured[arms]
+    for place in np.repeat(np.arange(len(arms)), pending[arms]):
+        doubt.add_well(int(place))
+    untried = ~measured & (pending == 0)
+    discoveries = _DISCOVERY * forecast.chances[arms] * untried[arms]
     plate = np.zeros(len(measured), dtype=np.int64)
     for _ in range(wells):
         chosen = int((doubt.reductions() + discoveries).argmax())
