@@ -7,7 +7,7 @@ from functools import partial
 # Before NumPy loads, and inherited by the processes that are timed.
 os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
 
-from benchmarks import batching, commands, libraries, samples, speed
+from benchmarks import batching, campaigns, commands, libraries, samples, speed
 
 GROUPS = {
     "baselines": speed.baselines,
@@ -16,7 +16,9 @@ GROUPS = {
     "scale": speed.scale,
     "libraries-scale": libraries.scale,
     "commands": commands.runner,
-    "campaign": commands.campaign,
+    "campaign": campaigns.speed,
+    "campaign-screening": campaigns.screening,
+    "campaign-certificates": campaigns.certificates,
     "samples": samples.ratios,
     "screening": libraries.screening,
     "certificates": libraries.certificates,

@@ -25,8 +25,8 @@ from tests.reference.instances import reference, trials
 from tests.reference.libraries import sparse_interactions, sub_library
 
 _BUDGET, _PLATE = 384, 96
-_TRIALS = 60
-_FIRST_SEED = 10_000  # the constants were tuned on lower seeds
+TRIALS = 60
+FIRST_SEED = 10_000  # the constants were tuned on lower seeds
 _BINS = (0, 0.01, 0.05, 0.2, 0.5, 0.8, 0.95, 1)
 # Each library's tolerance, and the samples of a plain rule there: an interval per arm, and 60% more pulls a round.
 _PLAIN_CERTIFICATE = {
@@ -38,7 +38,7 @@ _PLAIN_CERTIFICATE = {
 
 
 @cache
-def _measured_libraries() -> dict[str, Instance]:
+def measured_libraries() -> dict[str, Instance]:
     with warnings.catch_warnings(action="ignore"):
         problems = load_config("libraries").problems
         try:
@@ -62,13 +62,17 @@ def _screen_once(instance: Instance, seed: int) -> _Screened:
 
 
 def _screen(instances: Sequence[Instance]) -> list[_Screened]:
-    return Parallel(-1)(delayed(_screen_once)(each, seed) for seed, each in enumerate(instances, _FIRST_SEED))
+    return Parallel(-1)(delayed(_screen_once)(each, seed) for seed, each in enumerate(instances, FIRST_SEED))
 
 
 def _quality(runs: list[_Screened]) -> tuple[float, float]:
     """Mean F1 and found."""
     scores = (score(np.flatnonzero(best_guess(run.chances)), run.good).f1 for run in runs)
     return statistics.fmean(scores), statistics.fmean(run.measured[run.good].mean() for run in runs)
+
+
+def benchmark_f1(instance: Instance) -> float:
+    return _quality(_screen([instance] * TRIALS))[0]
 
 
 def _unmeasured(runs: list[_Screened]) -> tuple[float, float]:
@@ -84,7 +88,7 @@ def _described(runs: list[_Screened]) -> str:
 
 
 def screening() -> Iterator[Row]:
-    by_library = {name: _screen([instance] * _TRIALS) for name, instance in _measured_libraries().items()}
+    by_library = {name: _screen([instance] * TRIALS) for name, instance in measured_libraries().items()}
     for name, runs in by_library.items():
         yield Row(f"linfact-screen, {name}", _described(runs))
     runs = list(itertools.chain(*by_library.values()))
@@ -111,8 +115,8 @@ def _calibration(runs: list[_Screened]) -> Iterator[Row]:
 
 
 def _other_libraries() -> Iterator[Row]:
-    seeds = range(_FIRST_SEED, _FIRST_SEED + _TRIALS)
-    measured = list(zip(seeds, itertools.cycle(_measured_libraries().values()), strict=False))
+    seeds = range(FIRST_SEED, FIRST_SEED + TRIALS)
+    measured = list(zip(seeds, itertools.cycle(measured_libraries().values()), strict=False))
     families = {
         "sub-libraries": [sub_library(instance, seed) for seed, instance in measured],
         "half the ε": [replace(instance, epsilon=instance.epsilon / 2) for _, instance in measured],
@@ -121,17 +125,17 @@ def _other_libraries() -> Iterator[Row]:
     }
     for name, instances in families.items():
         yield Row(f"linfact-screen, {name}", _described(_screen(instances)))
-    ours = _quality(_screen([reference("drug")] * _TRIALS))[0]
-    pooled = trials(LinFactPooled(), reference("drug"), _TRIALS, max_samples=_BUDGET).f1.mean()
+    ours = _quality(_screen([reference("drug")] * TRIALS))[0]
+    pooled = trials(LinFactPooled(), reference("drug"), TRIALS, max_samples=_BUDGET).f1.mean()
     what = "F1 on the linear drug library, against linfact-pooled"
     yield Row(what, f"{ours:.3f} against {pooled:.3f}", "within 0.05", ours >= pooled - 0.05)
 
 
 def certificates() -> Iterator[Row]:
     ratios = []
-    for name, instance in _measured_libraries().items():
+    for name, instance in measured_libraries().items():
         tolerance, plain = _PLAIN_CERTIFICATE[name]
-        ran = trials(LinFactRobust(tolerance), instance, _TRIALS)
+        ran = trials(LinFactRobust(tolerance), instance, TRIALS)
         ratios.append(ran.samples.mean() / plain)
         measured = f"{ran.samples.mean():,.0f} samples in {ran.rounds.mean():.1f} rounds"
         yield Row(f"linfact-robust, {name}", measured, f"{plain:,}", ratios[-1] < 1)

@@ -33,3 +33,13 @@ def suggest(word: str, choices: Iterable[str]) -> str:
 def abridge(items: Iterable[str], most: int = 8) -> str:
     listed = list(items)
     return ", ".join(listed[:most]) + (f" and {len(listed) - most} more" if len(listed) > most else "")
+
+
+def shorten(text: str, most: int) -> str:
+    """One line of at most `most` characters. The middle goes, since names often differ at either end."""
+    line = "".join(letter if letter.isprintable() else " " for letter in text)
+    return line if len(line) <= most else f"{line[: most // 2]}…{line[len(line) - (most - 1) // 2 :]}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

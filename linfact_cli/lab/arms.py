@@ -1,6 +1,7 @@
 """A campaign's arms, from the experimenter's table."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from linfact_cli.errors import InputError
 from linfact_cli.limits import check_shape
@@ -11,10 +12,19 @@ from linfact_cli.tables.features import Columns, read_features
 _ID_HEADERS = ("id", "arm", "name", "compound")
 
 
+class Library(NamedTuple):
+    ids: list[str]
+    features: Columns
+    id_column: str | None
+    """None if linfact named the arms."""
+    needs_conditions: bool = False
+    """The ids are in no file of the user's and say nothing, so a sheet is of no use without conditions."""
+
+
 def read_arms(
     table: Table, id_column: str | None, features: Sequence[str] | None, categorical: Sequence[str]
-) -> tuple[list[str], Columns]:
-    """Each arm's id, and the feature columns: by default, all named columns but the id's."""
+) -> Library:
+    """One arm per row. The features are by default all named columns but the id's."""
     check_shape(len(table), 1)
     id_column = id_column or _likely_id(table, features)
     if id_column is None:
@@ -34,7 +44,8 @@ def read_arms(
     # With nothing but ids, no arm says anything about another.
     if not features and id_column is None:
         raise InputError(f"{table.path}: there are no columns to use. Name them with --features.")
-    return ids, read_features(table, features, categorical) if features else {str(id_column): ids}
+    columns: Columns = read_features(table, features, categorical) if features else {str(id_column): ids}
+    return Library(ids, columns, id_column)
 
 
 def _likely_id(table: Table, features: Sequence[str] | None) -> str | None:

@@ -1,47 +1,69 @@
-"""A campaign's folder. Every change is one atomic write of one file, so a kill cannot leave half of it.
+"""A campaign's folder. Each file is written atomically, and every state between two writes is a valid campaign.
 
-campaign.json     the question and the arms
+campaign.json     the question, the arms, and the changes of terms and of the library
 rounds/001.csv    each round's measurements, in the order they are handed out
-measurements.csv  every value ever recorded; a later row for the same measurement corrects an earlier one
+measurements.csv  every value ever recorded or added; a later row corrects or withdraws an earlier one
 """
 
-from collections.abc import Iterator
+import math
+import re
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from datetime import UTC, datetime
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import filelock
-from pydantic import BaseModel, ValidationError
+import numpy as np
 
-from linfact_cli.core.options import NonNegative, Positive, Probability
+from linfact_cli.core.arrays import Floats, Ints, Mask
 from linfact_cli.errors import InputError, RunError
-from linfact_cli.files import make_folder, read_versioned, write_json
-from linfact_cli.limits import TABLE_MEGABYTES
-from linfact_cli.tables import read_table, write_table
-from linfact_cli.tables.features import Columns
+from linfact_cli.files import make_folder
+from linfact_cli.lab.question import (
+    FORMAT_VERSION,
+    QUESTION,
+    Change,
+    Question,
+    from_options,
+    read_question,
+    write_question,
+)
+from linfact_cli.tables import Table, read_table, write_table
 
-FORMAT_VERSION = 1
-_QUESTION, _ROUNDS, _LOG = "campaign.json", "rounds", "measurements.csv"
+_ROUNDS, _LOG = "rounds", "measurements.csv"
+_ADDED = re.compile(r"added(\d+)-\d+")
 _LOCK_SECONDS = 120
-
-
-class Question(BaseModel):
-    epsilon: Positive
-    sigma: Positive
-    delta: Probability
-    tolerance: NonNegative
-    minimize: bool
-    seed: int
-    arms: list[str]
-    features: Columns
 
 
 class Entry(NamedTuple):
     measurement: str
     arm: str
-    value: float
+    value: float | None
+    """None withdraws the value."""
     recorded: str
     replaces: float | None
+
+
+class Round(NamedTuple):
+    method: str
+    """What planned it: a method's name, or `check` for the test of the linear model."""
+    wells: dict[str, int]
+    """Each measurement's arm."""
+
+
+class Sample(NamedTuple):
+    """Measured values, each with its arm. They carry the question's sign, so larger is better."""
+
+    arms: Ints
+    values: Floats
+
+    def totals(self, arms: int) -> tuple[Ints, Floats]:
+        """Each arm's count and sum."""
+        return np.bincount(self.arms, minlength=arms), np.bincount(self.arms, self.values, arms).astype(np.float64)
+
+
+def now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")
 
 
 class Notebook:
@@ -50,25 +72,130 @@ class Notebook:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.question = read_question(folder)
-        # The log before the rounds: a reader without the lock then never sees a value whose round it has not seen.
-        self.log = self._read_log()
-        self.values = {entry.measurement: entry.value for entry in self.log}
-        self.rounds = list(self._read_rounds())
-        self.planned = {name: arm for plan in self.rounds for name, arm in plan.items()}
-        lost = next((name for name in self.values if name not in self.planned), None)
-        if lost:
-            raise InputError(f"{folder / _LOG}: {lost} is in no file of {_ROUNDS}/. Restore that folder from a copy.")
+        # A reader needs no lock. It takes the log before the rounds, so it never sees a value without its round, and
+        # it starts again if the question changed meanwhile.
+        while True:
+            self.log = self._read_log()
+            self.rounds = list(self._read_rounds())
+            before, self.question = self.question, read_question(folder)
+            if (before.format_version, before.changes) == (self.question.format_version, self.question.changes):
+                break
+        self.planned = {name: arm for plan in self.rounds for name, arm in plan.wells.items()}
+        self.values: dict[str, float] = {}
+        self.withdrawals: dict[str, int] = {}
+        """Where in the log each measurement was withdrawn, if it has had no value since."""
+        self.additions: dict[int, dict[str, int]] = {}
+        """For each added file, its measurements' arms."""
+        self._take_in(0)
+        if self.question.format_version == 1:
+            self.question.inherited = len(self.log)
+        self._amended = False
 
-    def add_round(self, arms: list[int]) -> None:
+    @property
+    def kept(self) -> Mask:
+        """The arms that the question is about: all but the dropped."""
+        kept = np.ones(len(self.question.arms), dtype=bool)
+        for change in self.question.changes:
+            kept[[self.question.indices[name] for name in change.dropped]] = False
+            kept[[self.question.indices[name] for name in change.restored]] = True
+        return kept
+
+    @property
+    def added(self) -> dict[str, int]:
+        return {name: arm for wells in self.additions.values() for name, arm in wells.items()}
+
+    @property
+    def spent(self) -> int:
+        """How many of the measurements that were asked for have a value."""
+        return len(self.values.keys() & self.planned.keys())
+
+    @property
+    def as_inherited(self) -> bool:
+        """Whether this is a format 1 campaign to which nothing has happened since. Its verdicts then stand."""
+        return self.question.inherited == len(self.log) and not self.question.changes
+
+    @property
+    def last_release(self) -> Change | None:
+        return next((change for change in reversed(self.question.changes) if change.released), None)
+
+    def sample(self, wells: dict[str, int] | None = None) -> Sample:
+        """The values of `wells`, or all values. The order is the plan's, and so not that of recording."""
+        wells = self.planned | self.added if wells is None else wells
+        names = [name for name in wells if name in self.values]
+        arms = np.array([wells[name] for name in names], dtype=np.int64)
+        return Sample(arms, self.question.sign * np.array([self.values[name] for name in names], dtype=np.float64))
+
+    def lacking(self, rounds: Iterable[Round]) -> list[str]:
+        """The measurements of `rounds` that have no value, except those of dropped arms."""
+        kept = self.kept
+        return [name for plan in rounds for name, arm in plan.wells.items() if name not in self.values and kept[arm]]
+
+    def outstanding(self) -> list[str]:
+        """The measurements that are still asked for, oldest first."""
+        release = self.last_release
+        if release is None:
+            return self.lacking(self.rounds)
+        released, later = self.rounds[: release.after_round], self.rounds[release.after_round :]
+        asked_again = [name for name in self.lacking(released) if self.withdrawals.get(name, -1) >= release.after_entry]
+        return asked_again + self.lacking(later)
+
+    def amend(self, **changed: Any) -> None:
+        """Change the terms or the library. The folder has the change once anything is saved."""
+        when = {"time": now(), "after_round": len(self.rounds), "after_entry": len(self.log)}
+        self.question.changes.append(from_options(Change, **when, **changed))
+        self._amended = True
+
+    def save_changes(self) -> None:
+        if self._amended:
+            self._save_question()
+
+    def add_round(self, method: str, arms: list[int]) -> None:
+        self._before_writing()
         number = len(self.rounds) + 1
-        plan = {f"round{number}-{place}": arm for place, arm in enumerate(arms, 1)}
+        wells = {f"round{number}-{place}": arm for place, arm in enumerate(arms, 1)}
         make_folder(self.folder / _ROUNDS)
-        rows = ((name, self.question.arms[arm]) for name, arm in plan.items())
-        write_table(self._round_path(number), ("measurement", "arm"), rows)
-        self.rounds.append(plan)
+        rows = ((name, self.question.arms[arm], method) for name, arm in wells.items())
+        write_table(self._round_path(number), ("measurement", "arm", "method"), rows)
+        self.rounds.append(Round(method, wells))
+        self.planned |= wells
 
     def add_entries(self, entries: list[Entry]) -> None:
-        write_table(self.folder / _LOG, Entry._fields, [*self.log, *entries])
+        if entries:
+            self._before_writing()
+            write_table(self.folder / _LOG, Entry._fields, [*self.log, *entries])
+            self.log += entries
+            self._take_in(len(self.log) - len(entries))
+
+    def _before_writing(self) -> None:
+        """The question goes first. That is also the whole migration: format 1's other files are valid in format 2."""
+        if self._amended or self.question.format_version < FORMAT_VERSION:
+            self._save_question()
+
+    def _save_question(self) -> None:
+        write_question(self.folder, self.question)
+        self.question.format_version, self._amended = FORMAT_VERSION, False
+
+    def _take_in(self, start: int) -> None:
+        for position, (name, arm, value, _, _) in enumerate(self.log[start:], start):
+            if name not in self.planned:
+                self._note_addition(name, arm)
+            if value is None:
+                self.values.pop(name, None)
+                self.withdrawals[name] = position
+            else:
+                self.values[name] = value
+                self.withdrawals.pop(name, None)
+
+    def _note_addition(self, name: str, arm: str) -> None:
+        added = _ADDED.fullmatch(name)
+        if not added:
+            problem = f"{name} is in no file of {_ROUNDS}/. Restore that folder from a copy."
+            raise InputError(f"{self.folder / _LOG}: {problem}")
+        if arm not in self.question.indices:
+            raise InputError(
+                f"{self.folder / _LOG}: {name}'s arm {arm!r} is not in {QUESTION}. Restore it from a copy."
+            )
+        self.additions.setdefault(int(added[1]), {})[name] = self.question.indices[arm]
 
     def _round_path(self, number: int) -> Path:
         return self.folder / _ROUNDS / f"{number:03}.csv"
@@ -77,49 +204,46 @@ class Notebook:
         if not (self.folder / _LOG).exists():
             return []
         table = read_table(self.folder / _LOG, Entry._fields)
-        replaced = [None if value != value else value for value in table.numbers("replaces", allow_empty=True).tolist()]
-        columns = (
-            table.names("measurement"),
-            table.names("arm"),
-            table.numbers("value").tolist(),
-            table.names("recorded"),
-        )
-        return list(map(Entry, *columns, replaced))
+        names, arms, times = table.names("measurement"), table.names("arm"), table.names("recorded")
+        values, replaced = _optional_numbers(table, "value"), _optional_numbers(table, "replaces")
+        log = list(map(Entry, names, arms, values, times, replaced))
+        for row, entry in enumerate(log):
+            if entry.value is None and entry.replaces is None:
+                raise table.error(row, "value", "the cell is empty. Restore this file from a copy.")
+        return log
 
-    def _read_rounds(self) -> Iterator[dict[str, int]]:
-        indices = {name: index for index, name in enumerate(self.question.arms)}
+    def _read_rounds(self) -> Iterator[Round]:
+        indices = self.question.indices
         number = 1
         while self._round_path(number).exists():
             table = read_table(self._round_path(number), ("measurement", "arm"))
             arms = table.names("arm")
-            for row in (row for row, arm in enumerate(arms) if arm not in indices):
-                raise table.error(row, "arm", f"{arms[row]!r} is not in {_QUESTION}. Restore this file from a copy.")
-            yield {name: indices[arm] for name, arm in zip(table.names("measurement"), arms, strict=True)}
+            unknown = next((row for row, arm in enumerate(arms) if arm not in indices), None)
+            if unknown is not None:
+                raise table.error(unknown, "arm", f"{arms[unknown]!r} is not in {QUESTION}. Restore it from a copy.")
+            wells = {name: indices[arm] for name, arm in zip(table.names("measurement"), arms, strict=True)}
+            yield Round(table.cells("method")[0] if table.has("method") else "pooled", wells)
             number += 1
 
 
-def read_question(folder: Path) -> Question:
-    path = folder / _QUESTION
-    if not path.exists():
-        raise InputError(f"{folder}: there is no campaign here. Start one with `linfact campaign new`.")
-    try:
-        return Question.model_validate(read_versioned(path, FORMAT_VERSION, 5 * TABLE_MEGABYTES))
-    except ValidationError as error:
-        first = error.errors()[0]
-        raise InputError(f"{path}, {first['loc'][0]}: {first['msg']}. Restore the file from a copy.") from None
-
-
-def write_question(folder: Path, question: Question) -> None:
-    write_json(folder / _QUESTION, {"format_version": FORMAT_VERSION, **question.model_dump()}, indent=1)
+def _optional_numbers(table: Table, column: str) -> list[float | None]:
+    return [None if math.isnan(value) else value for value in table.numbers(column, allow_empty=True).tolist()]
 
 
 def create(folder: Path, question: Question) -> None:
     make_folder(folder)
     with locked(folder):
-        for name in (_QUESTION, _ROUNDS, _LOG):
+        for name in (QUESTION, _ROUNDS, _LOG):
             if (folder / name).exists():
                 raise InputError(f"{folder / name} already exists. Start a new campaign in another folder.")
         write_question(folder, question)
+
+
+def check_not_reserved(folder: Path, path: Path) -> None:
+    """Refuse an output that the campaign would later read as one of its own files."""
+    folder, target = folder.resolve(), path.resolve()
+    if target in (folder / QUESTION, folder / _LOG, folder / _ROUNDS) or target.parent == folder / _ROUNDS:
+        raise InputError(f"{path}: the campaign keeps its own data under that name. Choose another.")
 
 
 @contextmanager

@@ -1,12 +1,14 @@
-"""A filled sheet, checked against the campaign before any of it is recorded."""
+"""Values that are recorded or taken back, checked against the campaign before the log gets any of them."""
 
 import math
-from datetime import UTC, datetime
+from collections.abc import Iterable
 from typing import NamedTuple
 
-from linfact_cli.lab.notebook import Entry, Notebook
+from linfact_cli.errors import InputError, abridge, warn
+from linfact_cli.lab.lookup import same_value
+from linfact_cli.lab.notebook import Entry, Notebook, now
 from linfact_cli.tables import Table
-from linfact_cli.tables.cells import readings
+from linfact_cli.tables.cells import same_number
 
 
 class Recorded(NamedTuple):
@@ -18,47 +20,87 @@ class Recorded(NamedTuple):
     empty: int
 
 
+class _Row(NamedTuple):
+    position: int
+    measurement: str
+    arm: str
+    value: float
+
+
 def check_sheet(table: Table, notebook: Notebook, correct: bool) -> tuple[list[Entry], Recorded]:
     """The log entries that the sheet adds."""
-    arms = table.names("arm", allow_empty=True) if table.has("arm") else [""] * len(table)
-    rows = zip(table.names("measurement"), arms, table.numbers("value", allow_empty=True).tolist(), strict=True)
-    now = datetime.now(UTC).isoformat(timespec="seconds")
-    entries: list[Entry] = []
-    seen: dict[str, tuple[int, float]] = {}
-    empty = 0
-    for row, (typed, given, value) in enumerate(rows):
-        name = typed.lower()
-        if name not in notebook.planned:
-            problem = f"this campaign never asked for {typed!r}. Use the sheet from `linfact campaign next`."
-            raise table.error(row, "measurement", problem)
-        arm = notebook.question.arms[notebook.planned[name]]
-        if given and not _same_arm(given, arm, notebook):
-            problem = f"{name} is of arm {arm!r}, not {given!r}. Is the sheet mis-sorted, or another campaign's?"
-            raise table.error(row, "arm", problem)
-        if math.isnan(value):
-            empty += 1
-            continue
-        first, earlier = seen.setdefault(name, (row, value))
-        if not _same_value(value, earlier):
-            raise table.error(row, "value", f"{name} has another value in row {table.row_numbers[first]}. Keep one.")
+    rows = _rows(table, notebook)
+    empty = [row.measurement for row in rows if math.isnan(row.value)]
+    filled = _each_once(table, [row for row in rows if not math.isnan(row.value)])
+    stale = set() if correct else _withdrawn_before(filled, notebook)
+    time, entries = now(), []
+    for index, name, arm, value in filled:
         old = notebook.values.get(name)
-        if first != row or (old is not None and _same_value(value, old)):
+        if name in stale or (old is not None and same_value(value, old)):
             continue
         if old is not None and not correct:
-            raise table.error(
-                row, "value", f"{name} is recorded as {old!r}, not {value!r}. To replace it, add --correct."
-            )
-        entries.append(Entry(name, arm, value, now, old))
+            problem = f"{name} is recorded as {old!r}, not {value!r}. To replace it, add --correct."
+            raise table.error(index, "value", problem)
+        entries.append(Entry(name, arm, value, time, old))
+
+    if stale:
+        warn(f"the value of {abridge(sorted(stale))} was withdrawn, and stays so. To record it again, add --correct.")
+    blanked = [name for name in empty if name in notebook.values]
+    if correct and blanked:
+        warn(
+            f"an empty cell changed nothing: {abridge(blanked)} kept the recorded value. "
+            "To take a value back, use `linfact campaign withdraw`."
+        )
     corrected = sum(entry.replaces is not None for entry in entries)
-    return entries, Recorded(len(entries) - corrected, corrected, len(table) - len(entries) - empty, empty)
+    repeated = len(rows) - len(entries) - len(empty)
+    return entries, Recorded(len(entries) - corrected, corrected, repeated, len(empty))
 
 
-def _same_value(one: float, other: float) -> bool:
-    return math.isclose(one, other, rel_tol=1e-13)  # a spreadsheet keeps 15 digits
+def check_withdrawals(names: Iterable[str], notebook: Notebook) -> list[Entry]:
+    """The log entries that take back the values of `names`. One that is withdrawn already needs none."""
+    arms, time = notebook.planned | notebook.added, now()
+    entries = []
+    for name in dict.fromkeys(typed.strip().lower() for typed in names):
+        if name in notebook.values:
+            entries.append(Entry(name, notebook.question.arms[arms[name]], None, time, notebook.values[name]))
+        elif name not in arms:
+            raise InputError(f"{notebook.folder}: there is no measurement {name!r}. measurements.csv lists them.")
+        elif name not in notebook.withdrawals:
+            raise InputError(f"{notebook.folder}: {name} has no value to withdraw.")
+    return entries
 
 
-def _same_arm(given: str, arm: str, notebook: Notebook) -> bool:
-    """A spreadsheet that opens a CSV turns the id 007 into 7, and 1E5 into 100000."""
-    if given == arm:
-        return True
-    return bool(set(readings(given).values()) & set(readings(arm).values())) and given not in notebook.question.arms
+def _rows(table: Table, notebook: Notebook) -> list[_Row]:
+    ids, arms = notebook.question.arms, notebook.planned | notebook.added
+    given_arms = table.names("arm", allow_empty=True) if table.has("arm") else [""] * len(table)
+    cells = zip(table.names("measurement"), given_arms, table.numbers("value", allow_empty=True).tolist(), strict=True)
+    rows = []
+    for index, (typed, given, value) in enumerate(cells):
+        name = typed.lower()
+        if name not in arms:
+            problem = f"this campaign never asked for {typed!r}. Use the sheet from `linfact campaign next`"
+            raise table.error(index, "measurement", f"{problem}, or `linfact campaign add` for other results.")
+        arm = ids[arms[name]]
+        if given and given != arm and (given in notebook.question.indices or not same_number(given, arm)):
+            problem = f"{name} is of arm {arm!r}, not {given!r}. Is the sheet mis-sorted, or another campaign's?"
+            raise table.error(index, "arm", problem)
+        rows.append(_Row(index, name, arm, value))
+    return rows
+
+
+def _each_once(table: Table, rows: list[_Row]) -> list[_Row]:
+    firsts: dict[str, _Row] = {}
+    for row in rows:
+        first = firsts.setdefault(row.measurement, row)
+        if not same_value(row.value, first.value):
+            problem = f"{row.measurement} has another value in row {table.row_numbers[first.position]}. Keep one."
+            raise table.error(row.position, "value", problem)
+    return list(firsts.values())
+
+
+def _withdrawn_before(rows: list[_Row], notebook: Notebook) -> set[str]:
+    """The withdrawn values that an old sheet still holds. On a new sheet, the same value is a new measurement."""
+    if not any(row.measurement in notebook.values for row in rows):
+        return set()
+    withdrawn = {name: notebook.log[place].replaces for name, place in notebook.withdrawals.items()}
+    return {name for _, name, _, value in rows if (old := withdrawn.get(name)) is not None and same_value(value, old)}

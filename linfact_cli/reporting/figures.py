@@ -1,24 +1,20 @@
-"""Which figures a run gets, and writing them."""
+"""Which figures a run gets."""
 
 import os
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import matplotlib
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from linfact_cli.core.digest import digest
-from linfact_cli.errors import InputError
-from linfact_cli.files import atomic_write, make_folder
 from linfact_cli.reporting.charts import Panel, comparison, curves
-from linfact_cli.reporting.style import RC, Style, styles
+from linfact_cli.reporting.saving import check_format, save_figures
+from linfact_cli.reporting.style import Style, styles
 from linfact_cli.results.run import Run, find_runs
 
-# With no date in them, the same results give the same files.
-_FORMATS: dict[str, dict[str, None]] = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
 _PANELS = 12  # per figure
 _FILE_NAMES = {"seconds": "runtime"}
 _METRICS = ("precision", "recall", "f1", "samples", "seconds", "rounds")
@@ -27,20 +23,12 @@ _SCREENING_METRICS = ("f1", "found", "precision", "recall")  # a screen spends i
 
 def plot(folder: str | os.PathLike[str], *, format: str = "png") -> list[Path]:
     """Draw every run at or below `folder` into its `figures/`, and return the files."""
-    if format not in _FORMATS:
-        raise InputError(f"--format should be png, pdf or svg, but is {format!r}.")
+    check_format(format)
     return [path for run in find_runs(Path(folder)) for path in plot_run(run, format)]
 
 
 def plot_run(run: Run, format: str = "png") -> list[Path]:
-    make_folder(run.folder / "figures")
-    paths = []
-    with matplotlib.rc_context(RC):  # type: ignore[arg-type]
-        for name, figure in figures(run):
-            paths.append(run.folder / "figures" / f"{name}.{format}")
-            with atomic_write(paths[-1], binary=True) as file:
-                figure.savefig(file, format=format, dpi=130, metadata=_FORMATS[format])
-    return paths
+    return save_figures(figures(run), run.folder, format)
 
 
 def figures(run: Run) -> Iterator[tuple[str, Figure]]:

@@ -53,6 +53,11 @@ def readings(cell: str) -> dict[str, float]:
     }
 
 
+def same_number(one: str, other: str) -> bool:
+    """A spreadsheet that opens a CSV turns the name 007 into 7, and 1E5 into 100000."""
+    return bool(set(readings(one).values()) & set(readings(other).values()))
+
+
 def not_measured(cell: str) -> bool:
     """Whether the cell is empty, censored (>10) or marked as missing (n.d.)."""
     return not cell or isinstance(cell, Unreadable) or bool(_NOT_MEASURED.fullmatch(cell))

@@ -14,6 +14,14 @@ from linfact_cli.tables.table import Table
 
 Columns = dict[str, list[str] | list[float]]
 """Each feature column's values, by its header."""
+Level = str | float
+_EXACT_WHOLE_NUMBERS = 1e15  # past this, a float's last digits are not the user's
+
+
+def as_typed(level: Level) -> Level:
+    """A feature's value as a person writes it: 40, not 40.0."""
+    whole = not isinstance(level, str) and level == int(level) and abs(level) < _EXACT_WHOLE_NUMBERS
+    return int(level) if whole else level
 
 
 def read_features(table: Table, features: Sequence[str], categorical: Sequence[str] = ()) -> Columns:

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -30,6 +30,10 @@ class Table:
     @property
     def columns(self) -> list[str]:
         return [name for name in self.header if name]
+
+    def only(self, rows: Sequence[int]) -> "Table":
+        """These rows, under the numbers that they have in the file."""
+        return replace(self, rows=[self.rows[row] for row in rows], row_numbers=[self.row_numbers[row] for row in rows])
 
     def has(self, column: str) -> bool:
         return fold(column) in map(fold, self.columns)

@@ -2,6 +2,7 @@
 
 import itertools
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -41,3 +42,13 @@ def sub_library(instance, seed):
         columns = instance.factors[factor]
         kept &= ~instance.features[:, rng.permutation(columns)[: len(columns) // 3]].any(axis=1)
     return replace(instance, features=instance.features[kept], means=instance.means[kept])
+
+
+def write_library(instance, name):
+    """A table of an instance whose features are all factors. Returns each arm's mean by its id."""
+    ids = [f"arm{number}" for number in range(len(instance.means))]
+    levels = [instance.features[:, list(columns)].argmax(axis=1) for columns in instance.factors]
+    lines = [",".join(["id", *(f"factor{k}" for k in range(len(levels)))])]
+    lines += [",".join([arm, *(f"L{level}" for level in row)]) for arm, *row in zip(ids, *levels, strict=True)]
+    Path(name).write_text("\n".join(lines) + "\n")
+    return dict(zip(ids, instance.means.tolist(), strict=True))

@@ -25,6 +25,9 @@ class Model(NamedTuple):
     centre: float
     scale: float
 
+    def value(self, latent: Floats) -> Floats:
+        return self.centre + self.scale * self.link(latent)
+
 
 def without_far_lows(counts: Floats, sums: Floats, epsilon: float) -> Floats:
     """`sums`, with means that are far below the rest raised to a fence.

@@ -1,0 +1,32 @@
+"""Writing figures into a folder's `figures/`."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from linfact_cli.errors import InputError
+from linfact_cli.files import atomic_write, make_folder
+from linfact_cli.reporting.style import RC
+
+# With no date in them, the same results give the same files.
+_METADATA: dict[str, dict[str, None]] = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
+_DOTS_PER_INCH = 130
+
+
+def check_format(format: str) -> None:
+    if format not in _METADATA:
+        raise InputError(f"--format should be png, pdf or svg, but is {format!r}.")
+
+
+def save_figures(figures: Iterator[tuple[str, Figure]], folder: Path, format: str) -> list[Path]:
+    """`figures` gives each with its file's name. It must draw them on demand, so that they get the project's style."""
+    make_folder(folder / "figures")
+    paths = []
+    with matplotlib.rc_context(RC):  # type: ignore[arg-type]
+        for name, figure in figures:
+            paths.append(folder / "figures" / f"{name}.{format}")
+            with atomic_write(paths[-1], binary=True) as file:
+                figure.savefig(file, format=format, dpi=_DOTS_PER_INCH, metadata=_METADATA[format])
+    return paths
