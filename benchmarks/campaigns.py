@@ -89,8 +89,8 @@ def certificates() -> Iterator[Row]:
         runs = Parallel(-1)(delayed(_certify)(instance, seed) for seed in range(_CERTIFICATE_TRIALS))
         switched, right = sum(run.method == "robust" for run in runs), sum(run.right for run in runs)
         measured = (
-            f"{switched} of {len(runs)} went on as robust, after {max(run.left_pooled_at for run in runs):,} samples at "
-            f"most; {right} ended right, after {statistics.fmean(run.samples for run in runs):,.0f} on average"
+            f"{switched} of {len(runs)} went on as robust, after {max(run.left_pooled_at for run in runs):,} samples "
+            f"at most; {right} ended right, after {statistics.fmean(run.samples for run in runs):,.0f} on average"
         )
         yield Row(f"a default campaign, {name}", measured, "all right", right == len(runs))
 

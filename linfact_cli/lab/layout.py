@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from linfact_cli.errors import InputError
 from linfact_cli.lab.question import Question
-from linfact_cli.tables import read_table, write_table
+from linfact_cli.tables import starts_with, write_table
 from linfact_cli.tables.grid import fold
 
 _SHEET_COLUMNS = ("measurement", "arm", "value")
@@ -55,7 +55,7 @@ def _condition_headers(question: Question, ours: Sequence[str]) -> list[str]:
 def write_status(path: Path, question: Question, status: dict[str, Any]) -> None:
     """Write every arm. Only such a table is replaced, and not once the user has added a column to it."""
     header = [*_STATUS_COLUMNS, *_condition_headers(question, _STATUS_COLUMNS)]
-    if path.exists() and not _has_header(path, header):
+    if path.exists() and not starts_with(path, header):
         raise InputError(f"{path} already exists, and is not a table that `status` wrote. Choose a new name.")
     guessed = set(status["guess"])
     rows = []
@@ -63,11 +63,3 @@ def write_status(path: Path, question: Question, status: dict[str, Any]) -> None
         cells = facts | {"guess": "yes" if facts["arm"] in guessed else "no"}
         rows.append([*(cells[column] for column in _STATUS_COLUMNS), *facts["conditions"].values()])
     write_table(path, header, rows)
-
-
-def _has_header(path: Path, header: list[str]) -> bool:
-    try:
-        table = read_table(path)
-    except InputError:
-        return False
-    return (table.header_number, table.header) == (1, header)

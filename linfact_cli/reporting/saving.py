@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import matplotlib
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from linfact_cli.errors import InputError
@@ -27,6 +28,17 @@ def save_figures(figures: Iterator[tuple[str, Figure]], folder: Path, format: st
     with matplotlib.rc_context(RC):  # type: ignore[arg-type]
         for name, figure in figures:
             paths.append(folder / "figures" / f"{name}.{format}")
+            _fix_layout(figure)
             with atomic_write(paths[-1], binary=True) as file:
                 figure.savefig(file, format=format, dpi=_DOTS_PER_INCH, metadata=_METADATA[format])
     return paths
+
+
+def _fix_layout(figure: Figure) -> None:
+    """Lay the figure out once. Left to itself, savefig would also draw all of it twice."""
+    figure.set_dpi(_DOTS_PER_INCH)
+    engine = figure.get_layout_engine()
+    if engine is not None:
+        FigureCanvasAgg(figure)
+        engine.execute(figure)
+        figure.set_layout_engine(None)

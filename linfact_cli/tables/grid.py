@@ -33,10 +33,12 @@ def fold(header: str) -> str:
     return " ".join(unescape(header).split()).casefold()
 
 
-def read_grid(path: Path, required: Sequence[str], encoding: str | None, sheet: str | None) -> Grid:
+def read_grid(
+    path: Path, required: Sequence[str], encoding: str | None, sheet: str | None, most_rows: int | None = None
+) -> Grid:
     data = read_bytes(path, limits.TABLE_MEGABYTES)
     if data.startswith(b"PK\x03\x04"):
-        return Grid(_workbook_rows(data, path, required, sheet), "")
+        return Grid(_workbook_rows(data, path, required, sheet, most_rows), "")
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: an old or password-protected Excel file cannot be read. Save it as xlsx or CSV.")
     text = decode(data, path, encoding, fix="Save it as UTF-8, or name its code page with the encoding option.")
@@ -50,7 +52,7 @@ def read_grid(path: Path, required: Sequence[str], encoding: str | None, sheet: 
         delimiter = (
             max(present, key=lambda candidate: _fitness(head, candidate, required, path)) if len(present) > 1 else ","
         )
-    return Grid(list(_text_rows(text, delimiter, path)), delimiter)
+    return Grid(list(islice(_text_rows(text, delimiter, path), most_rows)), delimiter)
 
 
 def header_position(rows: list[Row], required: Sequence[str]) -> int:
@@ -97,7 +99,9 @@ def _text_rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
         raise InputError(f"{path}, row {number + 1}: {error}. Check the row's quotation marks.") from None
 
 
-def _workbook_rows(data: bytes, path: Path, required: Sequence[str], sheet: str | None) -> list[Row]:
+def _workbook_rows(
+    data: bytes, path: Path, required: Sequence[str], sheet: str | None, most_rows: int | None
+) -> list[Row]:
     import openpyxl
 
     try:
@@ -113,7 +117,7 @@ def _workbook_rows(data: bytes, path: Path, required: Sequence[str], sheet: str 
             if sheet is not None and sheet not in values.sheetnames:
                 raise InputError(f"{path}: there is no sheet {sheet!r}. {suggest(sheet, values.sheetnames)}")
             names = [sheet] if sheet else [page.title for page in values.worksheets if page.sheet_state == "visible"]
-            pages = {name: _sheet_rows(values[name], formulas[name]) for name in names}
+            pages = {name: _sheet_rows(values[name], formulas[name], most_rows) for name in names}
     except InputError:
         raise
     except Exception as error:  # a damaged archive can fail anywhere inside the library
@@ -130,12 +134,12 @@ def _workbook_rows(data: bytes, path: Path, required: Sequence[str], sheet: str 
     return pages[fitting[0]] if fitting else next(iter(pages.values()), [])
 
 
-def _sheet_rows(values: Any, formulas: Any) -> list[Row]:
+def _sheet_rows(values: Any, formulas: Any, most_rows: int | None) -> list[Row]:
     values.reset_dimensions()  # some writers state them wrongly
     formulas.reset_dimensions()
     pairs = enumerate(zip(values.iter_rows(), formulas.iter_rows(), strict=True), 1)
     rows = ((number, list(map(_cell_text, *pair))) for number, pair in pairs)
-    return [(number, cells) for number, cells in rows if any(cells)]
+    return list(islice(((number, cells) for number, cells in rows if any(cells)), most_rows))
 
 
 def _cell_text(cell: Any, formula: Any) -> str:

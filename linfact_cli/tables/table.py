@@ -137,3 +137,12 @@ def read_table(
     if not rows:
         raise InputError(f"{path}: there are no rows below the header in row {header_number}.")
     return table
+
+
+def starts_with(path: Path, header: Sequence[str]) -> bool:
+    """Whether the file is a table with exactly this header in its first row."""
+    try:
+        rows = read_grid(path, header, None, None, most_rows=1).rows
+    except InputError:
+        return False
+    return [(number, list(map(unescape, cells))) for number, cells in rows] == [(1, list(header))]
