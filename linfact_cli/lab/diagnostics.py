@@ -16,6 +16,7 @@ _WARNING_LEVEL = 0.001  # small, because status is run again and again
 # then raise one with a probability of at most δ/50.
 _CONTRADICTION_SHARE = 1 / 2500
 _LEAST_YARDSTICK = 0.1  # of ε: a misfit far below ε changes no answer, however precise the replicates are
+_COPIES = 1e-9  # of σ: replicates this close are one value or one mean, entered in each row, and show no noise
 _OWN_FIT = 1 - 1e-6  # an arm with this leverage has a parameter to itself, and so no residual
 
 
@@ -122,7 +123,8 @@ class _Noise(NamedTuple):
 
 def _yardstick(replicates: Replicates, sigma: float, epsilon: float) -> _Noise:
     """σ, unless the replicates refute it: more noise than stated would pass for a misfit, and less would hide one."""
-    if replicates.exceed(sigma) or replicates.fall_short_of(sigma):
+    copies = (replicates.spread or 0) < _COPIES * sigma
+    if replicates.exceed(sigma) or (replicates.fall_short_of(sigma) and not copies):
         least = min(_LEAST_YARDSTICK * epsilon, sigma)
         return _Noise(max(replicates.spread or 0, least), replicates.freedom)
     return _Noise(sigma, None)

@@ -1,5 +1,6 @@
 """The product as a new user meets it."""
 
+import csv
 import os
 import re
 import shlex
@@ -11,6 +12,7 @@ from pathlib import Path
 
 import linfact_cli
 from tests.helpers import ROOT, read_rows, refused, succeed, write
+from tests.reference.lab import save
 
 
 def test_help_loads_no_numerical_library():
@@ -39,7 +41,8 @@ def test_the_readmes_commands():
         arguments = shlex.split(command)[1:]
         ended = succeed(*arguments, *(["--trials", 1, "--jobs", 1] if arguments[0] == "run" else []))
         if target:  # a sheet, which the README then has the user fill in
-            write(target.strip(), ended.out.replace(",\n", ",50\n"))
+            rows = csv.DictReader(ended.out.splitlines())
+            save([row | {"value": number % 7} for number, row in enumerate(rows)], target.strip())
     assert "**does not hold**" in Path("results/REPORT.md").read_text(encoding="utf-8")
 
 

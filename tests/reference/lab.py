@@ -47,3 +47,22 @@ def save(rows, name="sheet.csv"):
     writer.writeheader()
     writer.writerows(rows)
     return write(name, text.getvalue())
+
+
+def start(table, means, *options, sigma=1.0, seed=0, failures=0.0, folder="c"):
+    """A new campaign on the CSV text `table`, and its lab."""
+    lab = Lab(means, sigma, seed=seed, failures=failures, folder=folder)
+    lab.command("new", "--arms", write("arms.csv", table), "--seed", seed, *options)
+    return lab
+
+
+def grid(ligands, bases, bonus=None):
+    """A table and its means, which are 10·ligand + 3·base but for the `bonus` of some arms."""
+    arms = [(ligand, base) for ligand in range(ligands) for base in range(bases)]
+    table = "id,ligand,base\n" + "".join(f"L{ligand}B{base},L{ligand},B{base}\n" for ligand, base in arms)
+    means = {f"L{ligand}B{base}": 10.0 * ligand + 3 * base for ligand, base in arms}
+    return table, means | {arm: means[arm] + extra for arm, extra in (bonus or {}).items()}
+
+
+def good_arms(means, epsilon):
+    return [arm for arm, mean in means.items() if mean >= max(means.values()) - epsilon]
