@@ -19,6 +19,7 @@ GROUPS = {
     "campaign": campaigns.speed,
     "campaign-screening": campaigns.screening,
     "campaign-certificates": campaigns.certificates,
+    "campaign-linear": campaigns.linear,
     "samples": samples.ratios,
     "screening": libraries.screening,
     "certificates": libraries.certificates,

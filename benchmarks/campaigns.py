@@ -18,13 +18,14 @@ from linfact_cli.core.instance import Instance
 from linfact_cli.core.metrics import score
 from linfact_cli.tables import write_table
 from tests.reference.lab import Lab, save
-from tests.reference.libraries import write_library
+from tests.reference.libraries import factorial, write_library
 
 _PLATES, _WELLS = 4, 96
 _FAILED_WELLS = 0.05
 _F1_SLACK = 0.05
 _SECONDS = 4.0
 _TIMED_LEVELS, _TIMED_MEASUREMENTS = (20, 10, 5, 4), 1000
+_LINEAR_TRIALS = 1000
 _CERTIFICATE_TRIALS = 4  # each is thousands of rows of sheets
 
 
@@ -93,6 +94,23 @@ def certificates() -> Iterator[Row]:
             f"at most; {right} ended right, after {statistics.fmean(run.samples for run in runs):,.0f} on average"
         )
         yield Row(f"a default campaign, {name}", measured, "all right", right == len(runs))
+
+
+def _linear_library(seed: int) -> Instance:
+    """A hard one: an arm lies just above the threshold, or just past the tolerance."""
+    rng = np.random.default_rng(seed)
+    _, features, factors = factorial(rng.integers(2, 7, 3))
+    means = features @ rng.normal(size=features.shape[1])
+    gap = means.max() - np.sort(means)[-4]
+    epsilon = gap * 1.001 if seed % 2 else gap / 1.501
+    return Instance(features=features, means=means, epsilon=epsilon, sigma=epsilon / 2, factors=factors)
+
+
+def linear() -> Iterator[Row]:
+    runs = Parallel(-1)(delayed(_certify)(_linear_library(seed), seed) for seed in range(_LINEAR_TRIALS))
+    switched, wrong = sum(run.method == "robust" for run in runs), sum(not run.right for run in runs)
+    measured = f"{wrong} of {len(runs):,} ended wrong, {switched} went on as robust"
+    yield Row("default campaigns on linear means", measured, "δ = 0.05", wrong <= 0.05 * len(runs))
 
 
 def speed() -> Iterator[Row]:
