@@ -17,6 +17,7 @@ GROUPS = {
     "libraries-scale": libraries.scale,
     "commands": commands.runner,
     "campaign": campaigns.speed,
+    "campaign-long": campaigns.long_logs,
     "campaign-screening": campaigns.screening,
     "campaign-certificates": campaigns.certificates,
     "campaign-linear": campaigns.linear,

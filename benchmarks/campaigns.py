@@ -23,7 +23,7 @@ from tests.reference.libraries import factorial, write_library
 _PLATES, _WELLS = 4, 96
 _FAILED_WELLS = 0.05
 _F1_SLACK = 0.05
-_SECONDS = 4.0
+_SECONDS, _LONG_LOG_SECONDS = 4.0, 3.0
 _TIMED_LEVELS, _TIMED_MEASUREMENTS = (20, 10, 5, 4), 1000
 _LINEAR_TRIALS = 1000
 _CERTIFICATE_TRIALS = 4  # each is thousands of rows of sheets
@@ -149,3 +149,22 @@ def _time_commands(*options: object) -> dict[str, float]:
     timed("status", "--out", "all.xlsx")
     timed("plot")
     return took
+
+
+def long_logs() -> Iterator[Row]:
+    """A pooled campaign with so much noise that its log grows far past a lab's."""
+    levels, features, factors = factorial([10, 10, 10])
+    means = features @ np.random.default_rng(0).normal(0, 0.1, features.shape[1])
+    with TemporaryDirectory() as folder, chdir(folder):
+        lab = _start(Instance(features=features, means=means, epsilon=0.1, factors=factors), 0, 0.0, "--sigma", 1)
+        made, limit = 0, _LONG_LOG_SECONDS
+        for size in (10_000, 100_000):
+            while made < size:
+                rows = lab.measure(lab.sheet())
+                took = {"record": linfact("campaign", "record", lab.folder, save(rows)).seconds}
+                made += len(rows)
+            took |= {command: linfact("campaign", command, lab.folder).seconds for command in ("next", "status")}
+            measured = ", ".join(f"{command} {seconds:.1f}" for command, seconds in took.items())
+            what = f"pooled campaign, {len(levels):,} arms, {made:,} measurements: seconds"
+            yield Row(what, measured, f"{limit:.0f} s", max(took.values()) <= limit)
+            limit = 10 * max(took.values())

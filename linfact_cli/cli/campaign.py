@@ -9,9 +9,11 @@ import typer
 
 import linfact_cli
 from linfact_cli.cli.output import Encoding, Json, Sheet, note, print_json, shown, split
-from linfact_cli.errors import InputError, abridge, counted
+from linfact_cli.errors import InputError, abridge, counted, shorten
 
 app = typer.Typer(help="Run a real experiment, plate by plate.", no_args_is_help=True)
+
+_NAME = 20  # characters of a choice in the summary of a new library
 
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The campaign's folder.")]
 Method = Annotated[
@@ -81,11 +83,11 @@ def new(
     question = read_question(folder)
     print(f"{len(question.arms):,} arms: {abridge(map(shown, question.arms), 5)}")
     for name, values in question.features.items():
-        kind = (
-            f"{len(set(values))} names"
-            if isinstance(values[0], str)
-            else f"numbers from {min(values)} to {max(values)}"
-        )
+        if isinstance(values[0], str):
+            levels = [shorten(str(level), _NAME) for level in dict.fromkeys(values)]
+            kind = f"{counted(len(levels), 'name')}: {abridge(levels, 6)}"
+        else:
+            kind = f"numbers from {min(values)} to {max(values)}"
         print(f"  feature {shown(name)}: {kind}")
     note(f"Get the first sheet with: linfact campaign next {shlex.quote(str(folder))} > sheet.csv")
 

@@ -49,9 +49,10 @@ def _screen_lines(state: State, command: str) -> list[str]:
 def _certificate_lines(state: State, command: str) -> list[str]:
     if not state["done"]:
         waiting = f", {state['outstanding']:,} of them in this round" if state["outstanding"] else ""
+        about = "At least" if state["method"] == "robust" else "Roughly"
         lines = [
             f"Best guess so far: {_names(state['guess']) or 'none yet'}",
-            f"Next: {_next_step(state, command)} Roughly {state['samples_needed']:,} more measurements to go{waiting}.",
+            f"Next: {_next_step(state, command)} {about} {state['samples_needed']:,} more measurements to go{waiting}.",
         ]
         if state["model_tested"] is False and (state["good"] or state["bad"]):
             when = "A last round" if state["undecided"] else "This round"

@@ -12,7 +12,7 @@ from linfact_cli.core.arrays import Floats
 _STEPS = 30  # each moves the sites and the parameters together; twice as many overfit, and predict worse
 _STEP_SIZE = 0.3  # at first, in the priors' standard deviations; it falls to nothing
 _MEMORIES = (0.7, 0.9)  # Adam's, short because there are few steps
-_LEARNING_ARMS = 500  # past this the parameters are learned on a sample, since a step costs its cube
+_LEARNING_ARMS = 400  # past this the parameters are learned on a sample, since a step costs its cube
 _SWEEPS = 4  # of the sites alone, when they were not part of the learning
 _FENCE = 3.0  # below the best, in units of the lower quartile's distance from it: far outside a normal sample
 

@@ -59,7 +59,9 @@ class Solved(NamedTuple):
 
 
 def solve(covariances: Floats, sites: Sites) -> Solved:
-    lower = cholesky(covariances + np.diag(1 / sites.precisions), lower=True, overwrite_a=True, check_finite=False)
+    noisy = np.array(covariances, order="F")  # LAPACK's order, so that it works in place
+    noisy[np.diag_indices_from(noisy)] += 1 / sites.precisions
+    lower = cholesky(noisy, lower=True, overwrite_a=True, check_finite=False)
     whitener = lapack.dtrtri(lower, lower=True, overwrite_c=True)[0]
     return Solved(whitener, whitener.T @ (whitener @ sites.means))
 

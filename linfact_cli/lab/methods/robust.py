@@ -20,6 +20,11 @@ class RobustMethod(Certifying):
         counts, sums = batch.sample.totals(len(self.kept))
         self.strategy.record(counts[self.kept], sums[self.kept])
 
+    def samples_needed(self) -> float:
+        """Near the end, the strategy's forecast is less than the round that it would ask for."""
+        plan = self.plan(None)
+        return max(super().samples_needed(), 0 if plan is None else plan.counts.sum())
+
     @cached_property
     def estimates(self) -> Estimates:
         return self.intervals(self.measured_means, np.where(self.counts > 0, 1 / np.maximum(self.counts, 1), np.inf))
