@@ -1,11 +1,9 @@
 """Campaigns against a simulated lab, through the command line. The reaction tables count if they are cached."""
 
-import itertools
 import statistics
 import warnings
 from collections.abc import Iterator
 from contextlib import chdir
-from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
@@ -16,7 +14,6 @@ from benchmarks.libraries import FIRST_SEED, TRIALS, benchmark_f1, measured_libr
 from benchmarks.measure import Row, linfact
 from linfact_cli.core.instance import Instance
 from linfact_cli.core.metrics import score
-from linfact_cli.tables import write_table
 from tests.reference.lab import Lab, save
 from tests.reference.libraries import factorial, write_library
 
@@ -126,13 +123,9 @@ def speed() -> Iterator[Row]:
 def _time_commands(*options: object) -> dict[str, float]:
     """The measurements are of as many different arms, which is the most work for the screen's model."""
     rng = np.random.default_rng(0)
-    effects = [rng.normal(0, 5, levels) for levels in _TIMED_LEVELS]
-    choices = list(itertools.product(*map(range, _TIMED_LEVELS)))
-    means = {
-        f"arm{k}": sum(each[level] for each, level in zip(effects, arm, strict=True)) for k, arm in enumerate(choices)
-    }
-    rows = ([name, *(f"R{level}" for level in arm)] for name, arm in zip(means, choices, strict=True))
-    write_table(Path("arms.csv"), ("id", "a", "b", "c", "d"), rows)
+    _, features, factors = factorial(_TIMED_LEVELS)
+    effects = rng.normal(0, 5, features.shape[1])
+    means = write_library(Instance(features=features, means=features @ effects, epsilon=5, factors=factors), "arms.csv")
     lab = Lab(means, 3)
     save(lab.measure([{"arm": arm} for arm in rng.choice(list(means), _TIMED_MEASUREMENTS, replace=False)]), "old.csv")
     took = {}
@@ -144,7 +137,7 @@ def _time_commands(*options: object) -> dict[str, float]:
     timed("add", "old.csv")
     timed("next")
     timed("record", save(lab.measure(lab.sheet("--size", _WELLS))))
-    timed("drop", "--where", "a=R0")
+    timed("drop", "--where", "factor0=L0")
     timed("withdraw", "round1-1")
     timed("status", "--out", "all.xlsx")
     timed("plot")

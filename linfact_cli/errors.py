@@ -35,9 +35,13 @@ def abridge(items: Iterable[str], most: int = 8) -> str:
     return ", ".join(listed[:most]) + (f" and {len(listed) - most} more" if len(listed) > most else "")
 
 
+def one_line(text: str) -> str:
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
 def shorten(text: str, most: int) -> str:
     """One line of at most `most` characters. The middle goes, since names often differ at either end."""
-    line = "".join(letter if letter.isprintable() else " " for letter in text)
+    line = one_line(text)
     return line if len(line) <= most else f"{line[: most // 2]}…{line[len(line) - (most - 1) // 2 :]}"
 
 

@@ -8,6 +8,8 @@ from typing import Annotated
 
 import typer
 
+from linfact_cli.errors import one_line
+
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The table's code page, such as cp1250.")]
 Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The workbook's sheet, if several could be the table.")]
@@ -31,7 +33,7 @@ def shown(value: object) -> str:
         return "-"
     if isinstance(value, int | float):
         return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
-    return "".join(letter if letter.isprintable() else " " for letter in str(value))
+    return one_line(str(value))
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -8,7 +8,7 @@ from linfact_cli.errors import InputError, abridge, warn
 from linfact_cli.lab.arms import Library
 from linfact_cli.limits import check_shape
 from linfact_cli.tables import Table
-from linfact_cli.tables.features import Columns, Level, as_typed, read_features
+from linfact_cli.tables.features import Columns, Level, as_typed, column_width, read_features
 
 _LONGEST_ID = 60  # characters; joined SMILES are past this, and would drown a sheet
 
@@ -20,7 +20,7 @@ def combine(table: Table, features: Sequence[str] | None, categorical: Sequence[
     if not choices:
         raise InputError(f"{table.path}: there are no columns to combine. Name them with --features.")
     arms = math.prod(map(len, choices.values()))
-    width = sum(len(levels) if isinstance(levels[0], str) else 1 for levels in choices.values())
+    width = sum(map(column_width, choices.values()))
     try:
         check_shape(arms, width)
     except InputError as error:

@@ -14,7 +14,7 @@ from linfact_cli.lab.methods.base import Method
 from linfact_cli.lab.notebook import Sample
 from linfact_cli.lab.status import percent, ranking
 from linfact_cli.reporting.style import plain
-from linfact_cli.tables.features import Level, as_typed
+from linfact_cli.tables.features import Columns, Level, as_typed
 
 _LEADERS = 25
 _LEVELS = 12  # of one factor: those with the best arms
@@ -32,8 +32,9 @@ _BASIS = {
 def figures(method: Method) -> Iterator[tuple[str, Figure]]:
     yield "leaders", _leaders(method)
     yield "progress", _progress(method)
-    if any(len(set(values)) > 1 for values in method.question.factors.values()):
-        yield "effects", _effects(method)
+    varied = {name: values for name, values in method.question.factors.items() if len(set(values)) > 1}
+    if varied:
+        yield "effects", _effects(method, varied)
 
 
 def _best_known(method: Method) -> Floats:
@@ -152,10 +153,9 @@ def _draw_found(axes: Axes, method: Method, batches: dict[int, Sample]) -> None:
     axes.set(ylabel="arms", title="Expected good arms, by today's chances")
 
 
-def _effects(method: Method) -> Figure:
+def _effects(method: Method, varied: Columns) -> Figure:
     known = _best_known(method)
-    effects = {name: _by_level(values, known) for name, values in method.question.factors.items()}
-    varied = [name for name, values in method.question.factors.items() if len(set(values)) > 1]
+    effects = {name: _by_level(values, known) for name, values in varied.items()}
     shown = sorted(varied, key=lambda name: -_reach(effects[name]))[:_FACTORS]
     columns = min(len(shown), 3)
     rows = math.ceil(len(shown) / columns)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from linfact_cli.core.arrays import Floats, Mask
-from linfact_cli.lab.methods.base import Method, rough
+from linfact_cli.lab.methods.base import Method
 
 
 def status(method: Method) -> dict[str, Any]:
@@ -20,7 +20,7 @@ def status(method: Method) -> dict[str, Any]:
         **{state: [question.arms[arm] for arm in np.flatnonzero(arms)] for state, arms in states.items()},
         "guess": [question.arms[arm] for arm in order if guess[arm]],
         "unmeasured_good": _unmeasured_good(method),
-        "samples_needed": _samples_needed(method),
+        "samples_needed": method.samples_to_go(),
         "rounds": len(notebook.rounds),
         "outstanding": len(method.outstanding()),
         "spent": notebook.spent,
@@ -45,14 +45,6 @@ def ranking(method: Method) -> list[int]:
 def _unmeasured_good(method: Method) -> float | None:
     """The expected number of good arms among those with no value."""
     return None if method.chances is None else float(method.chances[method.counts == 0].sum())
-
-
-def _samples_needed(method: Method) -> int:
-    if method.done:
-        return 0
-    if method.terms.method == "screen":
-        return int(method.samples_needed())
-    return max(rough(method.samples_needed()), len(method.outstanding()), 1)
 
 
 def _arms(method: Method, order: list[int], states: dict[str, Mask]) -> list[dict[str, Any]]:

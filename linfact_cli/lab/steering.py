@@ -60,11 +60,12 @@ def current_method(notebook: Notebook, *, planning: bool = False) -> Method:
         return RobustMethod(notebook, terms.sigma)
     model = LinearModel(notebook, terms.sigma)
     if terms.method == "pooled":
-        pooled = PooledMethod(notebook, terms.sigma, model)
         if not model.contradicted:
-            return pooled
-        if notebook.as_inherited and (not planning or pooled.done or pooled.outstanding()):
-            return pooled
+            return PooledMethod(notebook, terms.sigma, model)
+        if notebook.as_inherited:
+            pooled = PooledMethod(notebook, terms.sigma, model)
+            if not planning or pooled.done or pooled.outstanding():
+                return pooled
         notebook.amend(method="robust", automatic=True, released=True)
     return Fallback(notebook, terms.sigma, model)
 

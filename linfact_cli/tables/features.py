@@ -83,11 +83,16 @@ def feature_matrix(columns: Columns, *, intercept: bool = True) -> Floats:
     return matrix
 
 
+def column_width(values: Sequence[Level]) -> int:
+    """How many matrix columns a feature takes: one per name if it is text, and otherwise one."""
+    return len(set(values)) if isinstance(values[0], str) else 1
+
+
 def _places(columns: Columns, start: int) -> dict[str, range]:
-    """The matrix columns that each column takes, from `start`: one per name if it is text, and otherwise one."""
+    """The matrix columns that each column takes, from `start`."""
     places = {}
     for name, values in columns.items():
-        width = len(set(values)) if isinstance(values[0], str) else 1
+        width = column_width(values)
         places[name] = range(start, start + width)
         start += width
     return places

@@ -1,5 +1,3 @@
-import csv
-import io
 import itertools
 import json
 from collections import Counter
@@ -13,18 +11,17 @@ from linfact_cli import Campaign
 from linfact_cli.algorithms.pooled import LinFactPooled
 from linfact_cli.core.instance import Instance
 from tests.helpers import read_rows, refused, succeed, write
+from tests.reference.lab import Lab
 
 ARMS = "id,metal,dose\n007,Co,1\nNA,Co,2\n=O,Co,3\n1E5,CO,1\n$x$,CO,2\n-OH,CO,3\n"
 MEANS = {"007": 1.0, "NA": 2.0, "=O": 3.0, "1E5": 1.4, "$x$": 2.4, "-OH": 3.4}
+LAB = Lab(MEANS, 0.5)
+sheet, status = LAB.sheet, LAB.status
 
 
 def new(*options):
     write("arms.csv", ARMS)
     succeed("campaign", "new", "c", "--arms", "arms.csv", "--epsilon", 0.7, "--sigma", 0.5, "--seed", 0, *options)
-
-
-def sheet(*options):
-    return list(csv.DictReader(io.StringIO(succeed("campaign", "next", "c", *options).out)))
 
 
 def fill(rows, name="sheet.csv"):
@@ -35,10 +32,6 @@ def fill(rows, name="sheet.csv"):
 
 def measure(rows, rng, means=MEANS, sigma=0.5):
     return [row | {"value": rng.normal(means[row["arm"].lstrip("'")], sigma)} for row in rows]
-
-
-def status():
-    return json.loads(succeed("campaign", "status", "c", "--json").out)
 
 
 @pytest.mark.parametrize(("options", "good"), [((), ["=O", "-OH"]), (("--minimize",), ["007", "1E5"])])

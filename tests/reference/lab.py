@@ -21,7 +21,7 @@ class Lab:
         return json.loads(self.command("status", "--json").out)
 
     def sheet(self, *options):
-        return list(csv.DictReader(io.StringIO(self.command("next", *options).out.removeprefix("\ufeff"))))
+        return list(csv.DictReader(io.StringIO(self.command("next", *options).out)))
 
     def measure(self, rows):
         """A failed well stays empty."""

@@ -42,9 +42,9 @@ class Method(ABC):
     def __init__(self, notebook: Notebook) -> None:
         self.notebook, self.question, self.terms = notebook, notebook.question, notebook.question.current
         self.kept = notebook.kept
-        self.sample = notebook.sample()
-        self.counts, self.sums = self.sample.totals(len(self.kept))
-        self.replicates = Replicates.of(self.sample, len(self.kept))
+        sample = notebook.sample()
+        self.counts, self.sums = sample.totals(len(self.kept))
+        self.replicates = Replicates.of(sample, len(self.kept))
 
     @property
     def measured_means(self) -> Floats:
@@ -73,6 +73,10 @@ class Method(ABC):
 
     @abstractmethod
     def samples_needed(self) -> float: ...
+
+    def samples_to_go(self) -> int:
+        """The forecast as users see it: rounded, and never less than what is asked for already."""
+        return 0 if self.done else max(rough(self.samples_needed()), len(self.outstanding()), 1)
 
     @property
     @abstractmethod
@@ -137,9 +141,12 @@ class Certifying(Method):
         return not self.undecided.any() and not self.outstanding()
 
     def outstanding(self) -> list[str]:
-        """Once every arm is decided, the rest of a round is not needed, but a withdrawn value is still asked for."""
         waiting = self.notebook.outstanding()
-        return waiting if self.undecided.any() else [name for name in waiting if name in self.notebook.withdrawals]
+        return waiting if self.undecided.any() else list(filter(self.wanted_once_decided, waiting))
+
+    def wanted_once_decided(self, measurement: str) -> bool:
+        """Once every arm is decided, the rest of a round is not needed, but a withdrawn value is still asked for."""
+        return measurement in self.notebook.withdrawals
 
     def plan(self, size: int | None) -> Plan | None:
         if self.outstanding() or not self.undecided.any():

@@ -1,7 +1,6 @@
 """Robust, for a campaign that started as pooled and whose data contradicted the linear model."""
 
 from linfact_cli.lab.diagnostics import LinearModel
-from linfact_cli.lab.methods.base import rough
 from linfact_cli.lab.methods.robust import RobustMethod
 from linfact_cli.lab.notebook import Notebook
 
@@ -21,7 +20,7 @@ class Fallback(RobustMethod):
             cause = "the data contradicted the linear model, though no longer (--method pooled goes back to it)"
         if self.done:
             return f"{cause}. Its verdicts were withdrawn, and the answer is robust's, which does not use it."
-        cost = max(rough(self.samples_needed()), len(self.outstanding()), 1)
+        cost = self.samples_to_go()
         return (
             f"{cause}. Its verdicts are withdrawn, and the campaign goes on as robust, which measures every arm: at "
             f"least about {cost:,} more measurements, and maybe several times that. A best guess with no guarantee "

@@ -93,11 +93,9 @@ class PooledMethod(Certifying):
     def done(self) -> bool:
         return super().done and not self._check_due
 
-    def outstanding(self) -> list[str]:
-        wanted = set(super().outstanding())
-        for plan in self.notebook.rounds[-1:]:
-            wanted |= plan.wells.keys() if plan.method == CHECK else set()
-        return [name for name in self.notebook.outstanding() if name in wanted]
+    def wanted_once_decided(self, measurement: str) -> bool:
+        last = self.notebook.rounds[-1]
+        return super().wanted_once_decided(measurement) or (last.method == CHECK and measurement in last.wells)
 
     def plan(self, size: int | None) -> Plan | None:
         if self._check_due and not self.outstanding():

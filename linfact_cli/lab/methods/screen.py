@@ -58,6 +58,10 @@ class ScreenMethod(Method):
     def samples_needed(self) -> float:
         return self.left
 
+    def samples_to_go(self) -> int:
+        """Exact, so not rounded."""
+        return self.left
+
     def plan(self, size: int | None) -> Plan | None:
         """What fills the plate, after the wells that are asked for again."""
         waiting = self.outstanding()
