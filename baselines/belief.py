@@ -18,6 +18,10 @@ class Belief(NamedTuple):
     white: Floats
     """The arms in coordinates where V is the identity (K × rank): rows' inner products are their covariances."""
     means: Floats
+    counts: Ints
+    """Each row's own pulls."""
+    sums: Floats
+    """Each row's own rewards."""
     scratch: Floats
 
 
@@ -32,7 +36,7 @@ def start_belief(arms: Ints, features: Floats, ridge: float, counts: Ints, sums:
     rank = features.shape[1]
     stacked = np.vstack([features * np.sqrt(counts[arms])[:, None], np.sqrt(ridge) * np.eye(rank)])
     white = features @ np.linalg.inv(np.linalg.qr(stacked, mode="r")) if rank else features
-    return Belief(arms, white, white @ (sums[arms] @ white), np.empty(rank))
+    return Belief(arms, white, white @ (sums[arms] @ white), counts[arms], sums[arms], np.empty(rank))
 
 
 def decisions_per_call(belief: Belief) -> int:
@@ -61,7 +65,10 @@ def observe(belief: Belief, lever: Lever, noise: np.random.Generator, row: int, 
     white, means, pulled = belief.white, belief.means, belief.scratch
     arms, rank = white.shape
     spread = 1 + count * covariance(white, row, row)
-    surprise = (draw(lever, noise, belief.arms[row], count) / lever.sigma - count * means[row]) / spread
+    rewards = draw(lever, noise, belief.arms[row], count) / lever.sigma
+    belief.counts[row] += count
+    belief.sums[row] += rewards
+    surprise = (rewards - count * means[row]) / spread
     shrink = count / (spread + np.sqrt(spread))
     for k in range(rank):
         pulled[k] = white[row, k]

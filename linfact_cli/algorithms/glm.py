@@ -7,7 +7,7 @@ import numpy as np
 
 from linfact_cli.algorithms.elimination import Elimination, Round
 from linfact_cli.algorithms.rounds import run_rounds
-from linfact_cli.algorithms.sampling import GSampling
+from linfact_cli.algorithms.sampling import Dimension, GSampling
 from linfact_cli.core.arrays import Floats, Ints
 from linfact_cli.core.bandit import Bandit, Reward
 from linfact_cli.core.instance import Instance
@@ -24,9 +24,10 @@ class LinFactGlm:
 
     rewards: ClassVar = ("bernoulli", "poisson")
     c_min: Positive = 0.1
+    dimension: Dimension = "printed"
 
     def run(self, task: Task, bandit: Bandit) -> Outcome:
-        return run_rounds(_GlmElimination(task, self.c_min), bandit)
+        return run_rounds(_GlmElimination(task, GSampling(task, self.dimension, self.c_min)), bandit)
 
     def caution(self, instance: Instance) -> str | None:
         slope = _cumulant(instance.means, instance.reward)[2].min()
@@ -36,11 +37,11 @@ class LinFactGlm:
 
 
 class _GlmElimination(Elimination):
-    def __init__(self, task: Task, c_min: float) -> None:
+    def __init__(self, task: Task, sampling: GSampling) -> None:
         def estimate(data: Round) -> Floats:
             return data.points @ maximum_likelihood(data.points, data.counts, data.sums, task.reward)
 
-        super().__init__(task, GSampling(len(task.features), task.delta, c_min), estimate)
+        super().__init__(task, sampling, estimate)
         self.reward = task.reward
 
     def estimates(self) -> Floats:

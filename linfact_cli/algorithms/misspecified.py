@@ -8,7 +8,7 @@ from scipy.optimize import lsq_linear
 
 from linfact_cli.algorithms.elimination import Elimination, Round, ordinary_estimates, round_radius
 from linfact_cli.algorithms.rounds import run_rounds
-from linfact_cli.algorithms.sampling import GSampling, OrthogonalSampling
+from linfact_cli.algorithms.sampling import Dimension, GSampling, OrthogonalSampling
 from linfact_cli.core.arrays import Floats
 from linfact_cli.core.bandit import Bandit
 from linfact_cli.core.instance import Instance
@@ -28,10 +28,12 @@ class LinFactMis:
     estimator: Literal["projection", "ols"] = "projection"
     bound: NonNegative | None = None
     inflate: bool = True
+    dimension: Dimension = "printed"
 
     def run(self, task: Task, bandit: Bandit) -> Outcome:
         bound = (task.misspecification if self.bound is None else self.bound) / task.sigma
         projecting = self.estimator == "projection"
+        sampling = (OrthogonalSampling if projecting else GSampling)(task, self.dimension)
 
         def estimate(data: Round) -> Floats:
             return projected_estimates(data, bound) if projecting else ordinary_estimates(data)
@@ -39,12 +41,11 @@ class LinFactMis:
         def radius(data: Round, estimates: Floats) -> Floats | float:
             if not self.inflate or bound == 0:
                 return round_radius(data.number)
-            printed = (np.sqrt(data.points.shape[1]) + (2 if projecting else 0)) * bound
+            printed = (np.sqrt(sampling.d(data.points.shape[1])) + (2 if projecting else 0)) * bound
             # The printed bias omits an arm's own deviation, so it can fall short of the true worst case.
             worst = bound * worst_bias(data) + np.abs(estimates - ordinary_estimates(data))
             return round_radius(data.number) + np.maximum(printed, worst)
 
-        sampling = (OrthogonalSampling if projecting else GSampling)(len(task.features), task.delta)
         return run_rounds(Elimination(task, sampling, estimate, radius), bandit)
 
     def caution(self, instance: Instance) -> str | None:

@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from linfact_cli.algorithms.elimination import round_radius
 from linfact_cli.core.arrays import Floats
 from linfact_cli.core.options import MAX_SAMPLES
+from linfact_cli.core.task import Task
 from linfact_cli.design.g_optimal import g_design
 from linfact_cli.design.minimax import xy_design
 from linfact_cli.design.result import Design
@@ -16,25 +18,35 @@ from linfact_cli.design.rounding import efficient_rounding
 _BEYOND_ANY_CAP = 4.0 * MAX_SAMPLES
 _PULLS_PER_SUPPORT_POINT = 11  # with at least this many, efficient rounding costs a factor of at most 1.1
 
+Dimension = Literal["printed", "active"]
+"""What d is in a budget: the number of features, as the paper prints it, or the rank of the arms still active."""
+
 
 @dataclass(frozen=True)
 class GSampling:
-    """The paper's G budget, with the design's attained value g(π) for d so that it holds at any solver accuracy."""
+    """The paper's G budget (its equation 21)."""
 
-    arms: int
-    delta: float
+    task: Task
+    dimension: Dimension
     slope: float = 1.0
     """c_min, for a generalised linear model."""
 
     def design(self, points: Floats) -> Design:
         return g_design(points)
 
+    def d(self, rank: int) -> int:
+        """The paper's d, in a round whose active arms have this rank."""
+        return self.task.features.shape[1] if self.dimension == "printed" else rank
+
     def exponent(self, number: int, rank: int) -> float:
-        return 2 * (math.log(2 * self.arms * number * (number + 1)) - math.log(self.delta))
+        arms = len(self.task.features)
+        return 2 * (math.log(2 * arms * number * (number + 1)) - math.log(self.task.delta))
 
     def counts(self, design: Design, number: int, rank: int) -> Floats:
-        # g ≥ 1 unless every active arm is zero. Those rounds must still cost something, or a cap would never come.
-        total = max(design.value, 1.0) * self.exponent(number, rank) / round_radius(number) ** 2
+        # The guarantee needs g(π), which is the rank at the optimum and a little more short of it.
+        # Where every active arm is zero, a round must still cost something, or a cap would never come.
+        variance = max(self.d(rank), design.value, 1.0)
+        total = variance * self.exponent(number, rank) / round_radius(number) ** 2
         return np.ceil(design.weights * min(total / self.slope / self.slope, _BEYOND_ANY_CAP))
 
 
@@ -42,12 +54,13 @@ class OrthogonalSampling(GSampling):
     """The paper's budget under orthogonal parameterisation, which covers every direction at once."""
 
     def exponent(self, number: int, rank: int) -> float:
-        return 8 * (rank * math.log(6) + math.log(self.arms * number * (number + 1)) - math.log(self.delta))
+        events = len(self.task.features) * number * (number + 1)
+        return 8 * (self.d(rank) * math.log(6) + math.log(events) - math.log(self.task.delta))
 
 
 @dataclass(frozen=True)
 class XYSampling:
-    """The paper's XY budget, which estimates every difference to within `pair_radius`·ε_r."""
+    """The paper's XY budget (its equation 22), which estimates every difference to within `pair_radius`·ε_r."""
 
     arms: int
     delta: float

@@ -11,6 +11,8 @@ from linfact_cli.design.directions import Pairs
 from linfact_cli.design.minimax import minimax_design
 from linfact_cli.errors import warn
 
+_TIE = 1e-12  # relative; a gap this small is rounding error
+
 
 def characteristic_time(instance: Instance) -> float | None:
     """σ² times the theorem's min-max, to 0.2% (1% past 10,000 arms).
@@ -43,3 +45,10 @@ def lower_bound(time: float | None, delta: float) -> float | None:
     """The bound on expected samples, or None where it says nothing (δ ≥ 1/2.4)."""
     bound = None if time is None else time * math.log(1 / (2.4 * delta))
     return bound if bound is not None and bound > 0 else None
+
+
+def bound_binds(instance: Instance) -> bool:
+    """The theorem needs linear means and a single best arm. With a tie at the top it overstates."""
+    means = instance.means
+    at_the_top = np.count_nonzero(means.max() - means <= _TIE * np.abs(means).max())
+    return instance.misspecification == 0 and bool(at_the_top == 1)

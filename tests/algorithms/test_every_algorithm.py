@@ -21,6 +21,7 @@ from tests.reference.instances import linear, trials, unit_arms
 
 FAMILY = [
     LinFactG(),
+    LinFactG("active"),
     LinFactXY(),
     LinFactXY("tight"),
     LinFactPooled(),
@@ -59,7 +60,9 @@ def test_a_tie_on_the_threshold_ends_capped(algorithm):
     assert all(selected in ([0], [0, 1]) for selected in ran.selected)
 
 
-@pytest.mark.parametrize("algorithm", [*FAMILY[:7], ST2(batch_growth=0.1)], ids=repr)
+@pytest.mark.parametrize(
+    "algorithm", [*(each for each in FAMILY if not isinstance(each, LinFactBatch)), ST2(batch_growth=0.1)], ids=repr
+)
 def test_the_largest_cap_is_reached_exactly(algorithm):
     ran = trials(algorithm, linear(np.eye(3), [1, 0.5, 0], 0.5), 1, delta=1e-9, max_samples=10**15)
     assert (ran.status, ran.samples[0]) == (["capped"], 10**15)

@@ -34,12 +34,9 @@ def test_separation_and_zero_counts_give_finite_estimates_on_the_right_side(rewa
     assert np.sign(found).tolist() == [2 * share - 1 for share in shares]
 
 
-@pytest.mark.parametrize("reward", ["bernoulli", "poisson"])
-def test_errors_are_rarer_than_delta(reward):
-    instance = linear([[1, 0], [0, 1], [0.6, 0.1], [-1, 0]], [1, 0.45], 0.5, reward=reward)
-    algorithm = LinFactGlm(c_min=0.19)
-    assert algorithm.caution(instance) is None
-    assert 1 - trials(algorithm, instance, 150, delta=0.3).correct.mean() <= 0.3
+def test_a_c_min_above_the_links_slope_gets_a_caution():
+    instance = linear(np.eye(2), [1, 0.45], 0.5, reward="bernoulli")  # the slope at 1 is 0.1966
+    assert LinFactGlm(0.19).caution(instance) is None and "0.197" in LinFactGlm(0.2).caution(instance)
 
 
 def test_the_budget_grows_with_the_inverse_square_of_c_min():

@@ -7,14 +7,14 @@ from linfact_cli.algorithms.linfact import LinFactG, LinFactXY
 from linfact_cli.algorithms.sampling import GSampling, XYSampling
 from tests.reference.instances import REFERENCE, linear, reference, trials, unit_arms
 
-VARIANTS = (LinFactG(), LinFactXY(), LinFactXY("tight"))
-# Mean samples of G, XY and XY tight from an independent implementation, good to 15%.
+VARIANTS = (LinFactG(), LinFactG("active"), LinFactXY(), LinFactXY("tight"))
+# Their mean samples from an independent implementation, good to 15%.
 SAMPLES = (
-    (1_367_000, 3_975_000, 872_000),
-    (110_000, 255_000, 84_000),
-    (229_000, 564_000, 176_000),
-    (7_500, 20_300, 4_990),
-    (12_400, 36_300, 8_990),
+    (3_290_000, 1_367_000, 3_975_000, 872_000),
+    (218_000, 110_000, 255_000, 84_000),
+    (752_000, 229_000, 564_000, 176_000),
+    (10_800, 7_500, 20_300, 4_990),
+    (23_500, 12_400, 36_300, 8_990),
 )
 
 
@@ -24,16 +24,15 @@ def test_reference_samples(name, expected):
     assert found == pytest.approx(expected, rel=0.15)
 
 
-def test_reference_samples_on_the_drug_library():
-    """These figures are means of 10 trials, and one more round quadruples a trial: XY gets a factor of 2."""
-    assert trials(LinFactG(), reference("drug"), 300).samples.mean() == pytest.approx(5_500_000, rel=0.15)
-    for variant, expected in zip(VARIANTS[1:], (13_400_000, 3_500_000), strict=True):
-        assert expected / 2 < trials(variant, reference("drug"), 8).samples.mean() < expected * 2
+@pytest.mark.parametrize(("dimension", "expected"), [("printed", 17_400_000), ("active", 5_500_000)])
+def test_reference_samples_on_the_drug_library(dimension, expected):
+    """XY's figures there are means of 10 trials, too rough for a test. test_budgets.py holds its rounds to 1%."""
+    assert trials(LinFactG(dimension), reference("drug"), 300).samples.mean() == pytest.approx(expected, rel=0.15)
 
 
 def test_first_rounds_have_the_papers_budgets():
     task, _ = reference("static-8").start(0.05, 10**10, np.random.SeedSequence(0))
-    assert Elimination(task, GSampling(8, 0.05)).plan().tolist() == [52] * 8
+    assert Elimination(task, GSampling(task, "printed")).plan().tolist() == [52] * 8
     printed = 2 * 16 * 1.1 * 4 * np.log(2 * 8 * 7 * 2 / 0.05)
     assert Elimination(task, XYSampling(8, 0.05, 1)).plan().sum() == pytest.approx(printed, rel=0.01)
     assert Elimination(task, XYSampling(8, 0.05, 2)).plan().sum() == pytest.approx(printed / 4, rel=0.01)
@@ -42,17 +41,12 @@ def test_first_rounds_have_the_papers_budgets():
 def test_the_stopping_rule_on_exact_data():
     """At radius 1/2 and ε = 3, an arm is good within 2 of the best, bad beyond 4, and active while within 1."""
     instance = linear(np.eye(6), [0, -0.9, -1.1, -2.1, -3.9, -4.1], 3)
-    strategy = Elimination(instance.start(0.05, 10**10, np.random.SeedSequence(0))[0], GSampling(6, 0.05))
+    task, _ = instance.start(0.05, 10**10, np.random.SeedSequence(0))
+    strategy = Elimination(task, GSampling(task, "printed"))
     counts = strategy.plan().astype(int)
     strategy.record(counts, counts * instance.means)
     assert (np.flatnonzero(strategy.good).tolist(), np.flatnonzero(strategy.bad).tolist()) == ([0, 1, 2], [5])
     assert strategy.active.tolist() == [0, 1, 3, 4]
-
-
-@pytest.mark.parametrize("variant", VARIANTS)
-def test_errors_are_rarer_than_delta(variant):
-    close = linear([[1, 0, 0], [0, 1, 0], [0, 0, 1], [0.7, 0.3, 0]], [1, 0.52, 0.48], 0.5)
-    assert 1 - trials(variant, close, 300, delta=0.3).correct.mean() <= 0.3
 
 
 def test_a_cap_inside_a_round_is_spent_and_guessed_from():

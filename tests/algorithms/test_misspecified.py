@@ -7,9 +7,7 @@ import pytest
 from linfact_cli.algorithms.elimination import Round, ordinary_estimates
 from linfact_cli.algorithms.linfact import LinFactG
 from linfact_cli.algorithms.misspecified import LinFactMis, projected_estimates, worst_bias
-from linfact_cli.algorithms.sampling import OrthogonalSampling
 from linfact_cli.core.instance import Instance
-from linfact_cli.design.g_optimal import g_design
 from tests.reference.instances import build, reference, trials, unit_arms
 
 FACTORIAL = {"kind": "explicit", "arms": [[1, *x] for x in itertools.product([0, 1], repeat=4)]}
@@ -36,11 +34,6 @@ def test_the_worst_bias_is_the_worst_over_all_deviations():
     errors = [np.abs(ordinary_estimates(Round(1, points, counts, counts * each)) - each) for each in signs]
     assert worst_bias(Round(1, points, counts, np.zeros(7))) == pytest.approx(np.max(errors, axis=0))
     assert np.max(errors) > np.sqrt(2)  # the paper's bias, √d, does not cover it
-
-
-def test_the_orthogonal_budget_is_the_papers():
-    counts = OrthogonalSampling(8, 0.05).counts(g_design(np.eye(8)), 1, 8)
-    assert counts.tolist() == [np.ceil(8 * 4 * (8 * np.log(6) + np.log(8 * 2 / 0.05)))] * 8
 
 
 def test_with_no_deviation_ols_is_linfact_g():

@@ -95,7 +95,7 @@ def test_samples_against_the_lower_bound_and_linfact_g():
     for instance in map(reference, REFERENCE):
         samples = trials(LinFactPooled(), instance, 30 if len(instance.means) < 100 else 8).samples.mean()
         ratios.append(samples / lower_bound(characteristic_time(instance), 0.05))
-        assert 3 * samples < trials(LinFactG(), instance, 60).samples.mean()
+        assert 3 * samples < trials(LinFactG("active"), instance, 60).samples.mean()
     assert gmean(ratios) < 6
 
 

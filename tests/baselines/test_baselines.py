@@ -13,6 +13,7 @@ from baselines.lingifa import LinGIFA
 from baselines.m_lingape import MLinGapE
 from tests.reference import baselines as plain
 from tests.reference.instances import linear, reference, trials, unit_arms
+from tests.reference.pulls import logged, logged_by_decision
 
 PAIRS = [
     (BayesGap(300), partial(plain.bayesgap, budget=300)),
@@ -31,14 +32,38 @@ PUBLISHED = linear([[0, 0, 1], [np.cos(np.pi / 6), 0, 0.5], [1, 0, 0], [1, 1, 0]
 
 @pytest.mark.parametrize(("compiled", "oracle"), PAIRS, ids=[repr(pair[0]) for pair in PAIRS])
 @pytest.mark.parametrize("arms", [10, 40])
-def test_unbatched_it_makes_the_decisions_of_plain_numpy(compiled, oracle, arms):
+def test_unbatched_it_makes_the_pulls_of_plain_numpy(compiled, oracle, arms, monkeypatch):
     """Arms of unequal length leave no ties, so with one stream of noise the two must agree pull for pull."""
     for seed in range(3):
         features = unit_arms(seed, arms, 4) * np.linspace(0.7, 1.3, arms)[:, None]
         instance = linear(features, [1, 0.5, 0, 0], 0.6, sigma=0.4, m=3)
         (task, bandit), (twin, other) = (instance.start(0.1, 600, np.random.SeedSequence(seed)) for _ in range(2))
+        pulled, expected = logged_by_decision(bandit, monkeypatch), logged(other)
         assert sorted(compiled.run(task, bandit).selected) == sorted(oracle(twin, other))
+        assert pulled() == [np.flatnonzero(counts).tolist() for counts in expected]
         assert bandit.samples == other.samples
+
+
+@pytest.mark.parametrize("method", [BayesGap, KGCB])
+def test_the_empirical_answer_is_from_each_arms_own_average(method):
+    instance = linear(unit_arms(0, 25, 4) * np.linspace(0.7, 1.3, 25)[:, None], [-1, 0.5, 0, 0], 0.6, sigma=2)
+    oracle, differed = plain.kgcb if method is KGCB else plain.bayesgap, 0
+    for seed in range(8):
+        (task, bandit), (twin, other) = (instance.start(0.1, 99, np.random.SeedSequence(seed)) for _ in range(2))
+        rewards, pull = {}, other.pull
+
+        def noted(counts, rewards=rewards, pull=pull):
+            sums = pull(counts)
+            rewards.setdefault(counts.argmax(), []).append(sums.sum())
+            return sums
+
+        other.pull = noted
+        from_the_posterior = oracle(twin, other, budget=40).tolist()
+        averages = {arm: np.mean(values) for arm, values in rewards.items()}
+        expected = sorted(arm for arm, mean in averages.items() if mean >= max(averages.values()) - 0.6)
+        assert sorted(method(40, answer="empirical").run(task, bandit).selected) == expected
+        differed += expected != from_the_posterior
+    assert differed >= 4
 
 
 @pytest.mark.parametrize("algorithm", [BayesGap(40), KGCB(40)], ids=repr)

@@ -5,15 +5,18 @@ from baselines.st2 import ST2, radius
 from linfact_cli.core.bandit import lever_of
 from tests.reference import baselines as plain
 from tests.reference.instances import featureless, sulfonamides, trials
+from tests.reference.pulls import logged_by_decision
 
 
 @pytest.mark.parametrize("tolerance", [0, 0.4])
 @pytest.mark.parametrize("seed", range(3))
-def test_unbatched_it_makes_the_pulls_of_plain_numpy(tolerance, seed):
-    """Both draw from one stream of noise, so a single different pull would change the count of all that follow."""
+def test_unbatched_it_makes_the_pulls_of_plain_numpy(tolerance, seed, monkeypatch):
+    """Both draw from one stream of noise, so they must agree on the arms of every step."""
     instance = featureless([2, 1.9, 1.4, 0.7, 0.6, 0, -3], 1, sigma=0.4)
     (task, bandit), (twin, other) = (instance.start(0.1, 10**6, np.random.SeedSequence(seed)) for _ in range(2))
-    assert sorted(ST2(tolerance).run(task, bandit).selected) == plain.st2(twin, other, tolerance).tolist()
+    pulled, expected = logged_by_decision(bandit, monkeypatch), []
+    assert sorted(ST2(tolerance).run(task, bandit).selected) == plain.st2(twin, other, tolerance, expected).tolist()
+    assert pulled() == [sorted(set(step)) for step in expected]
     assert bandit.samples == other.samples > 100
     assert lever_of(bandit)[1].random() == lever_of(other)[1].random()
 

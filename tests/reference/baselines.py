@@ -140,7 +140,9 @@ def lazy_tts(task, bandit, slack=0.0):
         model.pull(arm)
 
 
-def st2(task, bandit, tolerance=0.0):
+def st2(task, bandit, tolerance=0.0, steps=None):
+    """`steps` is a list that gets the arms of each step."""
+    steps = [] if steps is None else steps
     arms = len(task.features)
     order = task.rng.permutation(arms)  # the order of the first pulls, which decides who gets which noise
     counts, sums = np.zeros(arms), np.zeros(arms)
@@ -153,6 +155,7 @@ def st2(task, bandit, tolerance=0.0):
         lower[arm] = max(lower[arm], sums[arm] / counts[arm] - radius)
         upper[arm] = min(upper[arm], sums[arm] / counts[arm] + radius)
 
+    steps.append(order)
     for arm in order:
         pull(arm)
     while True:
@@ -166,5 +169,6 @@ def st2(task, bandit, tolerance=0.0):
             chosen.append(np.where(unknown & looks_good, lower, np.inf).argmin())
         if (unknown & ~looks_good).any():
             chosen.append(np.where(unknown & ~looks_good, upper, -np.inf).argmax())
-        for arm in chosen[: bandit.remaining]:
+        steps.append(chosen[: bandit.remaining])
+        for arm in steps[-1]:
             pull(arm)
