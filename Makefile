@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 LINFACT := $(BIN)/linfact
-EXPERIMENTS := adaptive static drug runtime budget misspecified glm batch libraries
+EXPERIMENTS := adaptive static drug runtime drug-runtime budget misspecified glm batch libraries
 # Its tables do not ship. `make reproduce-all DOWNLOAD=1` fetches them.
 OPTIONAL := reactions
 # numba does not notice a change in a compiled function that lives in another file than its caller.
@@ -37,7 +37,8 @@ reproduce-all: install
 
 reference: reproduce-all
 	for name in $(EXPERIMENTS) $$(test -f results/$(OPTIONAL)/run.json && echo $(OPTIONAL)); do \
-	    mkdir -p results/reference/$$name && cp results/$$name/summary.csv results/$$name/run.json results/reference/$$name || exit; \
+	    rm -rf results/reference/$$name && mkdir -p results/reference/$$name && \
+	    cp results/$$name/summary.csv results/$$name/run.json results/reference/$$name || exit; \
 	done
 	$(LINFACT) report results/reference
 

@@ -13,15 +13,22 @@ settings:
     sigma: 1  # ours, from the paper's assumption of 1-sub-Gaussian noise
     instances: 10  # the paper's
 algorithms:
-  - linfact-g
-  - linfact-xy
-  - {name: linfact-xy, label: linfact-xy-tight, pair_radius: tight}  # ours: the same guarantee on a quarter of the budget
+  - linfact-g  # the budget as printed
+  - {name: linfact-g, label: linfact-g-active, dimension: active}  # d read as the rank of the active arms
+  - linfact-xy  # the budget as printed
+  - {name: linfact-xy, label: linfact-xy-tight, pair_radius: tight}  # the budget that the paper's inequality 23 needs
   - linfact-pooled  # this project's own algorithm
   # batch_growth is ours: after t pulls a decision is repeated max(1, 0.002 t) times. 0 is the published algorithm.
   - {name: bayesgap, budget: linfact-g, batch_growth: 0.002}  # the budget is the paper's rule
   - {name: kgcb, budget: linfact-g, batch_growth: 0.002}
+  # The paper's "empirical means", read as each arm's own average instead of the posterior's mean.
+  - {name: bayesgap, label: bayesgap-empirical, answer: empirical, budget: linfact-g, batch_growth: 0.002}
+  - {name: kgcb, label: kgcb-empirical, answer: empirical, budget: linfact-g, batch_growth: 0.002}
   - {name: lingifa, batch_growth: 0.002}
   - {name: m-lingape, batch_growth: 0.002}
+  # The width that their authors prove, instead of their heuristic one. theta_norm bounds the length of theta.
+  - {name: lingifa, label: lingifa-proved, confidence: frequentist, theta_norm: 4, batch_growth: 0.002}
+  - {name: m-lingape, label: m-lingape-proved, confidence: frequentist, theta_norm: 4, batch_growth: 0.002}
   - {name: lazy-tts, batch_growth: 0.002}
   # Not in the paper: the published method for this same task. Its batches grow with the pulls of the arms in a step.
   - {name: st2, batch_growth: 0.002}

@@ -7,6 +7,7 @@ settings:
   - {kind: static, d: [8, 16], gap: 1, m: 4, instances: 10}
 algorithms:
   - linfact-g
+  - {name: linfact-g, label: linfact-g-active, dimension: active}  # d read as the rank of the active arms
   - {name: linfact-batch, label: linfact-batch-96, batch_size: 96}
   - {name: linfact-batch, label: linfact-batch-384, batch_size: 384}
   - {name: linfact-batch, label: linfact-batch-384-xy, batch_size: 384, design: xy}

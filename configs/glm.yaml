@@ -10,4 +10,5 @@ settings:
   - {kind: static, d: 8, gap: 1, m: 4, instances: 5, reward: poisson}
 algorithms:
   - {name: linfact-glm, c_min: 0.14}  # just under the logistic curve's slope at the best arm
+  - {name: linfact-glm, label: linfact-glm-active, c_min: 0.14, dimension: active}  # d read as the active rank
   - {name: linfact-glm, label: linfact-glm-cautious, c_min: 0.05}

@@ -25,6 +25,7 @@ algorithms:
   - linfact-g
   - linfact-pooled  # this project's own algorithm; it too assumes linearity
   - linfact-mis
+  - {name: linfact-mis, label: linfact-mis-active, dimension: active}  # d read as the rank of the active arms
   - {name: linfact-mis, label: linfact-mis-ols, estimator: ols}
   - {name: linfact-mis, label: linfact-mis-uninflated, inflate: false}
   # These three stop whatever L is. linfact-robust is this project's own; bound: setting gives it the true L.

@@ -1,5 +1,6 @@
 # A small run with unbatched baselines, on which the report judges the paper's claim about running time.
 # The nine settings are the paper's. Ours: one instance of each, at the expected m and threshold, and 20 trials.
+# BayesGap and KGCB take seconds for a trial, and get 4.
 name: runtime
 trials: 20
 settings:
@@ -9,9 +10,11 @@ algorithms:
   - linfact-g
   - linfact-xy
   - linfact-pooled  # this project's own algorithm
-  - {name: bayesgap, budget: linfact-g, batch_growth: 0}
-  - {name: kgcb, budget: linfact-g, batch_growth: 0}
+  - {name: bayesgap, budget: linfact-g, trials: 4, batch_growth: 0}
+  - {name: kgcb, budget: linfact-g, trials: 4, batch_growth: 0}
   # No arms tie across the top-4 border here, so the top-m methods need no slack.
   - {name: lingifa, batch_growth: 0}
   - {name: m-lingape, batch_growth: 0}
+  - {name: lingifa, label: lingifa-proved, confidence: frequentist, theta_norm: 4, batch_growth: 0}
+  - {name: m-lingape, label: m-lingape-proved, confidence: frequentist, theta_norm: 4, batch_growth: 0}
   - {name: lazy-tts, batch_growth: 0}

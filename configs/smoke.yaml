@@ -10,7 +10,7 @@ settings:
 algorithms:
   - linfact-g
   - linfact-xy
-  - {name: linfact-xy, label: linfact-xy-tight, pair_radius: tight}  # ours: the same guarantee on a quarter of the budget
+  - {name: linfact-xy, label: linfact-xy-tight, pair_radius: tight}  # the budget that the paper's inequality 23 needs
   - linfact-pooled  # this project's own algorithm
   - linfact-mis
   - {name: linfact-batch, batch_size: 384}

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from linfact_cli.lab.campaign import Campaign
     from linfact_cli.lab.free_wilson import fit
     from linfact_cli.reporting.figures import plot
-    from linfact_cli.reporting.report import report
+    from linfact_cli.reporting.report.document import report
 
 _HOMES = {
     "Algorithm": "core.task",
@@ -33,7 +33,7 @@ _HOMES = {
     "list_algorithms": "experiment.registry",
     "list_configs": "experiment.bundled",
     "plot": "reporting.figures",
-    "report": "reporting.report",
+    "report": "reporting.report.document",
     "run": "experiment.commands",
 }
 

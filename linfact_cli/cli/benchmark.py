@@ -75,7 +75,7 @@ def plot(
 
 @app.command()
 def report(folder: Results) -> None:
-    """Write DIR/REPORT.md, with a verdict on each of the paper's claims."""
+    """Write DIR/REPORT.md, with a verdict on each of the paper's claims, and the figures that it shows."""
     print(linfact_cli.report(folder))
 
 

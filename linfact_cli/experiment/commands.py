@@ -15,6 +15,7 @@ from linfact_cli.experiment.export import export
 from linfact_cli.experiment.plan import plan_cells
 from linfact_cli.experiment.schedule import Scheduler
 from linfact_cli.experiment.store import open_store
+from linfact_cli.experiment.upgrade import warn_of_corrected_budgets
 from linfact_cli.experiment.worker import one_thread
 from linfact_cli.results.run import Run, read_run
 
@@ -42,9 +43,10 @@ def run(
     with one_thread():
         loaded = load_config(config, trials=trials, seed=seed, algorithms=algorithms, download=download)
         folder = Path("results", loaded.header.name) if out is None else Path(out)
+        warn_of_corrected_budgets(folder, loaded)
         cells = plan_cells(loaded)
         with backend(None if jobs == -1 else jobs, scheduler) as workers, open_store(folder, fresh=fresh) as store:
-            computed = Scheduler(cells, loaded.header.trials, store, workers).run(loaded.header.name, progress)
+            computed = Scheduler(cells, store, workers).run(loaded.header.name, progress)
             export(folder, loaded, cells, store, {"workers": workers, "computed_trials": computed})
             return read_run(folder)
 

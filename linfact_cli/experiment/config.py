@@ -58,8 +58,11 @@ class _Naming(BaseModel):
     label: Label | None = None
 
 
-class _OwnCap(BaseModel):
-    max_samples: Count
+class _OwnLimits(BaseModel):
+    """The keys of the top level that one algorithm may set for itself."""
+
+    max_samples: Count | None = None
+    trials: Count | None = None
 
 
 @dataclass(frozen=True)
@@ -100,13 +103,10 @@ def load_config(
 
     grid = _expand_settings(header, document)
     entries = _read_algorithms(header, document)
+    if trials is not None:
+        entries = [replace(entry, trials=None) for entry in entries]
     chosen = _choose(list(entries), algorithms) if algorithms is not None else list(entries)
-    cells = sum(setting.instances for _, setting in grid.values()) * len(header.delta)
-    cells *= sum(len(entry.caps(header.max_samples)) for entry in chosen)
-    with document.at("settings"):
-        limits.check_limit(cells, limits.CELLS, "combinations of instance, algorithm and swept values")
-    with document.at("trials"):
-        limits.check_limit(cells * header.trials, limits.TRIALS, "trials in all")
+    _check_run_size(header, sum(setting.instances for _, setting in grid.values()), chosen, document)
 
     values = 0
     for index, setting in grid.values():
@@ -178,7 +178,7 @@ def _read_algorithms(header: Header, document: Document) -> list[Entry]:
             if label in entries:
                 raise InputError(f"the label {label!r} is used twice. Give one of them its own label.")
             entry = make_entry(naming.name, label, options, document.path.parent)
-        entries[label] = _with_own_cap(entry, document, index)
+        entries[label] = _with_own_limits(entry, document, index)
     for index, entry in enumerate(entries.values()):
         source, place = entry.budget_source, ("algorithms", index, "budget")
         if source is not None and source not in entries:
@@ -193,13 +193,24 @@ def _read_algorithms(header: Header, document: Document) -> list[Entry]:
     return list(entries.values())
 
 
-def _with_own_cap(entry: Entry, document: Document, index: int) -> Entry:
-    """An entry's `max_samples` is the runner's, unless a user's class takes an option of that name."""
-    if "max_samples" not in entry.options or entry.takes("max_samples"):
-        return entry
-    cap = _validate(_OwnCap, entry.options, document, ("algorithms", index)).max_samples
-    options = {key: value for key, value in entry.options.items() if key != "max_samples"}
-    return replace(entry, options=options, max_samples=cap)
+def _with_own_limits(entry: Entry, document: Document, index: int) -> Entry:
+    """An entry's `max_samples` and `trials` are the runner's, unless a user's class takes an option of that name."""
+    own = {key: entry.options[key] for key in _OwnLimits.model_fields if key in entry.options and not entry.takes(key)}
+    checked = _validate(_OwnLimits, own, document, ("algorithms", index))
+    options = {key: value for key, value in entry.options.items() if key not in own}
+    return replace(entry, options=options, max_samples=checked.max_samples, trials=checked.trials)
+
+
+def _check_run_size(header: Header, instances: int, entries: list[Entry], document: Document) -> None:
+    cells = trials = 0
+    for entry in entries:
+        own_cells = instances * len(header.delta) * len(entry.caps(header.max_samples))
+        cells += own_cells
+        trials += own_cells * (entry.trials or header.trials)
+    with document.at("settings"):
+        limits.check_limit(cells, limits.CELLS, "combinations of instance, algorithm and swept values")
+    with document.at("algorithms" if any(entry.trials for entry in entries) else "trials"):
+        limits.check_limit(trials, limits.TRIALS, "trials in all")
 
 
 def _choose(entries: list[Entry], labels: Sequence[str]) -> list[Entry]:

@@ -8,6 +8,7 @@ from importlib import metadata
 from pathlib import Path
 
 import joblib
+from threadpoolctl import threadpool_info
 
 import baselines
 from linfact_cli import version
@@ -34,3 +35,16 @@ def hardware() -> dict[str, object]:
     model = re.search(r"model name\s*: (.*)", listing.read_text()) if listing.exists() else None
     processor = model[1] if model else platform.processor() or platform.machine()
     return {"processor": processor, "cores": joblib.cpu_count(), "system": f"{platform.system()} {platform.machine()}"}
+
+
+def blas_kernels() -> list[dict[str, str | None]]:
+    """The loaded BLAS libraries, with the kernel that each chose for this processor.
+
+    Kernels round differently, which can tip the choice between equally good designs, and so changes a seed's rows.
+    """
+    found = [
+        {"library": pool["internal_api"], "version": pool["version"], "kernel": pool.get("architecture")}
+        for pool in threadpool_info()
+        if pool["user_api"] == "blas"
+    ]
+    return sorted(found, key=str)

@@ -9,10 +9,10 @@ from typing import Any
 
 from pydantic_core import to_jsonable_python
 
-from linfact_cli.design.lower_bound import characteristic_time, lower_bound
+from linfact_cli.design.lower_bound import bound_binds, characteristic_time, lower_bound
 from linfact_cli.errors import warn
 from linfact_cli.experiment.config import Config
-from linfact_cli.experiment.environment import hardware, package_versions
+from linfact_cli.experiment.environment import blas_kernels, hardware, package_versions
 from linfact_cli.experiment.plan import Cell
 from linfact_cli.experiment.store import Store
 from linfact_cli.files import write_json
@@ -30,7 +30,7 @@ def export(folder: Path, config: Config, cells: list[Cell], store: Store, facts:
         for cell in cells:
             setting, algorithm, delta, cap = cell.group
             summary = summaries[cell.group]
-            for trial, result in enumerate(store.results(str(cell.key), config.header.trials)):
+            for trial, result in enumerate(store.results(str(cell.key), cell.trials)):
                 summary.add(result)
                 if result.message:
                     first_failures.setdefault(
@@ -58,6 +58,7 @@ def _manifest(config: Config) -> dict[str, Any]:
         {"name": entry.name, "label": entry.label}
         | to_jsonable_python(entry.resolved_options(), fallback=repr, inf_nan_mode="strings")
         | ({} if entry.max_samples is None else {"own_max_samples": entry.max_samples})
+        | ({} if entry.trials is None else {"own_trials": entry.trials})
         for entry in config.algorithms
     ]
     return {
@@ -65,5 +66,7 @@ def _manifest(config: Config) -> dict[str, Any]:
         "config": resolved,
         "packages": package_versions(),
         "hardware": hardware(),
+        "blas": blas_kernels(),
+        "bound_binds": [problem.label for problem in config.problems if all(map(bound_binds, problem.instances))],
         "finished": datetime.now(UTC).isoformat(timespec="seconds"),
     }

@@ -18,6 +18,7 @@ class Cell:
     delta: float
     max_samples: int
     algorithm: Entry
+    trials: int
     stream: str
     """What the trials' randomness depends on."""
     inputs: str
@@ -55,7 +56,7 @@ def plan_cells(config: Config) -> list[Cell]:
             stream = digest(config.header.seed, problem.identity, index, delta, cap, entry.label)
             inputs = digest(problem.label, content, fingerprints[entry.label], code_fingerprint())
             cells[problem.label, index, delta, cap, entry.label] = Cell(
-                problem, index, delta, cap, entry, stream, inputs
+                problem, index, delta, cap, entry, entry.trials or config.header.trials, stream, inputs
             )
     caps = {entry.label: entry.caps(config.header.max_samples) for entry in config.algorithms}
     for cell in cells.values():

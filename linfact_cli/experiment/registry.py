@@ -50,6 +50,8 @@ class Entry:
     sources: Sources
     max_samples: int | None = None
     """Its own cap, in place of the config's."""
+    trials: int | None = None
+    """Its own number of trials, likewise."""
 
     def caps(self, configured: list[int]) -> list[int]:
         return configured if self.max_samples is None else [self.max_samples]

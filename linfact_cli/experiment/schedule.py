@@ -24,8 +24,8 @@ _WORKER_DEATHS = 3
 class Scheduler:
     """Works in passes. The first times a few trials of each cell, so that later ones can size their jobs."""
 
-    def __init__(self, cells: list[Cell], trials: int, store: Store, workers: int) -> None:
-        self.cells, self.trials, self.store, self.workers = cells, trials, store, workers
+    def __init__(self, cells: list[Cell], store: Store, workers: int) -> None:
+        self.cells, self.store, self.workers = cells, store, workers
         self.missing: dict[Cell, Ints] = {}
         self.finished: set[Cell] = set()
         self.costs: dict[Cell, float] = {}
@@ -39,7 +39,7 @@ class Scheduler:
         interval = 0.2 if sys.stderr.isatty() else 10
         with tqdm(
             desc=name,
-            total=len(self.cells) * self.trials,
+            total=sum(cell.trials for cell in self.cells),
             initial=self._stored(),
             unit="trial",
             disable=not progress,
@@ -62,7 +62,8 @@ class Scheduler:
         return self.computed
 
     def _stored(self) -> int:
-        return len(self.finished) * self.trials + sum(self.trials - len(left) for left in self.missing.values())
+        started = sum(cell.trials - len(left) for cell, left in self.missing.items())
+        return started + sum(cell.trials for cell in self.finished)
 
     def _survey(self) -> None:
         """Find what each cell lacks, settling the budgets whose source has finished."""
@@ -73,7 +74,7 @@ class Scheduler:
             for cell in ready:
                 if cell.key is None:
                     self._settle(cell)
-                left = self.store.missing(str(cell.key), self.trials)
+                left = self.store.missing(str(cell.key), cell.trials)
                 if len(left):
                     self.missing[cell] = left
                 else:
@@ -82,12 +83,12 @@ class Scheduler:
     def _settle(self, cell: Cell) -> None:
         assert cell.source is not None
         total = count = 0
-        for result in self.store.results(str(cell.source.key), self.trials):
+        for result in self.store.results(str(cell.source.key), cell.source.trials):
             total, count = total + (result.samples or 0), count + (result.samples is not None)
         cell.settle(max(round(total / count), 1) if count else None)
         if not count:
             failure = Result(message=f"no budget: every trial of {cell.source.algorithm.label} failed")
-            self.store.add(str(cell.key), dict.fromkeys(range(self.trials), failure))
+            self.store.add(str(cell.key), dict.fromkeys(range(cell.trials), failure))
 
     def _pass(self, bar: tqdm) -> None:
         by_key = {cell.key: cell for cell in self.missing}

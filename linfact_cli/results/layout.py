@@ -4,6 +4,14 @@ from typing import NamedTuple
 
 FORMAT_VERSION = 2
 MANIFEST, TRIALS, SUMMARY = "run.json", "trials.csv", "summary.csv"
+# How an algorithm ran, if its entry in run.json lacks one of these options.
+IMPLIED_OPTIONS = {
+    "linfact-g": {"dimension": "active"},
+    "linfact-mis": {"dimension": "active"},
+    "linfact-glm": {"dimension": "active"},
+    "bayesgap": {"answer": "posterior"},
+    "kgcb": {"answer": "posterior"},
+}
 
 
 class Result(NamedTuple):

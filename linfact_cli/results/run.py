@@ -1,6 +1,7 @@
 """Finished runs, read back from their folders."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,14 @@ import pandas as pd
 
 from linfact_cli.errors import InputError
 from linfact_cli.files import read_versioned
-from linfact_cli.results.layout import FORMAT_1_SUMMARY_COLUMNS, FORMAT_VERSION, MANIFEST, SUMMARY, SUMMARY_COLUMNS
+from linfact_cli.results.layout import (
+    FORMAT_1_SUMMARY_COLUMNS,
+    FORMAT_VERSION,
+    IMPLIED_OPTIONS,
+    MANIFEST,
+    SUMMARY,
+    SUMMARY_COLUMNS,
+)
 from linfact_cli.tables import read_table
 from linfact_cli.tables.cells import clean
 
@@ -22,6 +30,16 @@ class Run:
     """The content of run.json."""
     summary: pd.DataFrame
     """The content of summary.csv. A column that its format did not have is empty."""
+
+    @cached_property
+    def algorithms(self) -> dict[str, dict[str, Any]]:
+        """The config's entries by label. An option that the run's release lacked has the value that it acted on."""
+        entries = self.manifest["config"]["algorithms"]
+        return {entry["label"]: IMPLIED_OPTIONS.get(entry["name"], {}) | entry for entry in entries}
+
+    @cached_property
+    def settings(self) -> dict[str, dict[str, Any]]:
+        return {setting["label"]: setting for setting in self.manifest["config"]["settings"]}
 
 
 def read_run(folder: Path) -> Run:

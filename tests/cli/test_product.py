@@ -43,7 +43,7 @@ def test_the_readmes_commands():
         if target:  # a sheet, which the README then has the user fill in
             rows = csv.DictReader(ended.out.splitlines())
             save([row | {"value": number % 7} for number, row in enumerate(rows)], target.strip())
-    assert "**does not hold**" in Path("results/REPORT.md").read_text(encoding="utf-8")
+    assert "**depends on the reading**" in Path("results/REPORT.md").read_text(encoding="utf-8")
 
 
 def test_the_published_results_open():

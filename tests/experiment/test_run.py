@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from threadpoolctl import threadpool_info
 
 import linfact_cli
 from linfact_cli.experiment import environment
@@ -142,3 +143,24 @@ def test_labels_stay_text_and_read_back():
     assert summary.loc[0, ["setting", "algorithm"]].tolist() == ["=e\u0301", "NA"]
     assert read_rows("out/trials.csv")[0]["setting"] == "'=e\u0301"
     assert linfact("plot", "out").code == 0
+
+
+def test_an_algorithms_own_trials_give_way_to_the_flag():
+    algorithms = "[{name: linfact-g, trials: 5}, linfact-xy, {name: bayesgap, trials: 1, batch_growth: 0.1}]"
+    write("c.yaml", f"trials: 3\nsettings: [{{kind: static, d: 3}}]\nalgorithms: {algorithms}")
+    done = linfact_cli.run("c.yaml", jobs=1, progress=False)
+    assert done.summary["trials"].tolist() == [5, 3, 1]
+    assert done.summary["samples"][2] == round(done.summary["samples"][0])
+    assert linfact_cli.run("c.yaml", trials=2, jobs=1, progress=False).summary["trials"].tolist() == [2, 2, 2]
+    write("c.yaml", "settings: [{kind: static, d: 3}]\nalgorithms: [{name: linfact-g, trials: 0}]")
+    assert "line 2" in refused("run", "c.yaml")
+    write("c.yaml", "settings: [{kind: static, d: 3}]\nalgorithms: [{name: linfact-g, trials: 1e9}]")
+    assert "trials in all" in refused("run", "c.yaml")
+
+
+def test_the_blas_kernel_is_recorded():
+    write("c.yaml", "settings: [{kind: static, d: 3}]\ntrials: 1\nalgorithms: [linfact-g]")
+    run()
+    loaded = [pool for pool in threadpool_info() if pool["user_api"] == "blas"]
+    recorded = json.loads(Path("out/run.json").read_text())["blas"]
+    assert {each["kernel"] for each in recorded} == {pool.get("architecture") for pool in loaded}

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import linfact_cli
-from linfact_cli.reporting.figures import figures
+from linfact_cli.reporting.figures import charts, draw
 from linfact_cli.results.run import read_run
 from tests.helpers import read_rows, refused, succeed, write
 
@@ -71,9 +71,9 @@ def test_an_algorithm_with_its_own_cap_runs_once_and_is_drawn_apart():
         **{(name, cap): cap for name in ("linfact-screen", "bayesgap") for cap in (8, 16)},
         ("kgcb", 99): 16,
     }
-    drawn = dict(figures(done))
+    drawn = {chart.name: draw(done, chart) for chart in charts(done)}
     assert list(drawn) == ["samples", "rounds", "sweep_max_samples"]
-    assert drawn["samples"].axes[0].lines[0].get_xdata()[0] == rows["linfact-robust", 10**6] > 16
+    assert drawn["samples"].axes[0].lines[1].get_xdata()[0] == rows["linfact-robust", 10**6] > 16
     places = {x for ax in drawn["sweep_max_samples"].axes for line in ax.lines for x in line.get_xdata()}
     assert places == {8, 16}
     assert "algorithms[0].max_samples" in refused(
@@ -102,7 +102,14 @@ def test_a_store_of_format_1_is_upgraded_and_keeps_its_rows():
 
     shutil.copytree(FORMAT_1, "old")
     before = stored()
-    succeed("run", "old/old.yaml", "--out", "old", "--jobs", 1)
+    write("c.yaml", Path("old/old.yaml").read_text().replace("linfact-g", "{name: linfact-g, dimension: active}"))
+    assert "dimension" not in succeed("run", "c.yaml", "--out", "old", "--jobs", 1).err
     assert {(*row, None, None) for row in before} < set(stored()) and len(before) == 8
     for old, new in zip(read_rows(FORMAT_1 / "trials.csv"), read_rows("old/trials.csv"), strict=True):
         assert old | {"seconds": "", "found": "1.0", "kept_promise": "1"} == new | {"seconds": ""}
+
+
+def test_a_run_into_a_folder_with_the_active_budget_says_once_that_the_default_differs():
+    shutil.copytree(FORMAT_1, "old")
+    first, second = (succeed("run", "old/old.yaml", "--out", "old", "--jobs", 1).err for _ in range(2))
+    assert "set dimension: active" in first and "dimension" not in second

@@ -1,0 +1,1 @@
+"""Turning a chart into a figure."""

@@ -1,0 +1,1 @@
+"""REPORT.md: verdicts on the paper's claims, then the findings, each with its figure."""
