@@ -25,7 +25,7 @@ GROUPS = {
     "screening": libraries.screening,
     "certificates": libraries.certificates,
 }
-ON_REQUEST = {f"batching-{name}": partial(batching.costs, name) for name in batching.PLAN}  # an hour in all
+ON_REQUEST = {f"batching-{name}": partial(batching.costs, name) for name in batching.PLANS}  # an hour in all
 
 print("| what | measured | target | met |\n|---|---|---|---|")
 for group in sys.argv[1:] or GROUPS:

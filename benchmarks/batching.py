@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,14 +12,30 @@ import yaml
 from benchmarks.measure import Row
 from linfact_cli import init, run
 
-# Per config: the one grid point and δ to use, and each baseline's unbatched trials per instance.
-PLAN: dict[str, tuple[dict[str, float], float, dict[str, int]]] = {
-    "adaptive": (
+
+class Plan(NamedTuple):
+    experiment: str
+    point: dict[str, float]
+    """The one point of the config's grid to use."""
+    delta: float
+    trials: dict[str, int]
+    """Unbatched trials per instance, by label."""
+
+
+PLANS = {
+    "adaptive": Plan(
+        "adaptive",
         {"d": 8, "epsilon": 0.2},
         0.05,
         {"bayesgap": 20, "kgcb": 20, "lingifa": 2000, "m-lingape": 2000, "lazy-tts": 40, "st2": 200},
     ),
-    "drug": ({}, 0.5, {"lingifa": 1000, "m-lingape": 800, "lazy-tts": 30}),
+    "readings": Plan(
+        "adaptive",
+        {"d": 8, "epsilon": 0.3},
+        0.05,
+        {"bayesgap-empirical": 100, "kgcb-empirical": 40, "lingifa-proved": 40, "m-lingape-proved": 40},
+    ),
+    "drug": Plan("drug", {}, 0.5, {"lingifa": 1000, "m-lingape": 800, "lazy-tts": 30}),
 }
 MORE_WHEN_BATCHED = 3
 
@@ -33,15 +49,16 @@ def _means(folder: Path, config: dict[str, Any], name: str, trials: int) -> tupl
     return own.mean().mean(), own.var().mean() / own.size().sum()
 
 
-def costs(experiment: str) -> Iterator[Row]:
-    point, delta, counts = PLAN[experiment]
+def costs(plan: str) -> Iterator[Row]:
+    experiment, point, delta, counts = PLANS[plan]
     with TemporaryDirectory() as temporary:
         folder = Path(temporary)
         init(folder)
         config = yaml.safe_load((folder / f"{experiment}.yaml").read_text(encoding="utf-8"))
         config |= {"delta": delta, "settings": [config["settings"][0] | point]}
+        entries = {each.get("label", each["name"]): each for each in config["algorithms"] if isinstance(each, dict)}
         for name, trials in counts.items():
-            entry = next(each for each in config["algorithms"] if isinstance(each, dict) and each["name"] == name)
+            entry = entries[name]
             if "budget" in entry:  # one number for both runs
                 entry["budget"] = round(_means(folder, config, entry["budget"], trials)[0]["samples"])
             batched, batched_variance = _means(folder, config, name, MORE_WHEN_BATCHED * trials)

@@ -26,7 +26,7 @@ def choose_fonts(figure: Figure) -> set[str]:
         families = {_family_with(letter) for letter in lacking}
         text.set_fontfamily([*text.get_fontfamily(), *sorted(filter(None, families))])
         if None in families or (not _SHAPES_TEXT and _runs_right_to_left(content)):
-            unreadable.add(" ".join(content.split()))
+            unreadable.add(" ".join(content.replace(r"\$", "$").split()))
     return unreadable
 
 

@@ -61,26 +61,27 @@ def test_every_rounds_budget_where_arms_share_features(name, dimension):
         assert budget <= counts.sum() <= 1.01 * budget + np.count_nonzero(counts)
 
 
+def assert_same_rounds(algorithm, instance, **formulas):
+    task, bandit = without_noise(STAIRS)
+    rounds = plain.linfact_g(task, bandit.pull, algorithm.dimension, **formulas)[1]
+    assert [counts.tolist() for counts in rounds_of(algorithm, instance)] == [counts.tolist() for counts, _ in rounds]
+
+
 @pytest.mark.parametrize("dimension", DIMENSIONS)
 @pytest.mark.parametrize(
-    ("algorithm", "reward", "formulas"),
-    [
-        (LinFactMis("ols", 0.012), "gaussian", {"bias": lambda d: 0.012 * np.sqrt(d)}),
-        (
-            LinFactMis("projection", 0.006),
-            "gaussian",
-            {"budget": plain.orthogonal_budget, "bias": lambda d: 0.006 * (np.sqrt(d) + 2)},
-        ),
-        (LinFactGlm(0.1), "bernoulli", {"budget": lambda *arguments: plain.g_budget(*arguments) / 0.1**2}),
-    ],
-    ids=["ols", "projection", "glm"],
+    ("estimator", "budget", "extra"), [("ols", plain.g_budget, 0), ("projection", plain.orthogonal_budget, 2)]
 )
-def test_mis_and_glm_make_the_pulls_of_plain_numpy(algorithm, reward, formulas, dimension):
-    """At these bounds, a bias with the other reading's d would take another number of rounds."""
-    task, bandit = without_noise(STAIRS)
-    rounds = plain.linfact_g(task, bandit.pull, dimension, **formulas)[1]
-    found = rounds_of(replace(algorithm, dimension=dimension), replace(STAIRS, reward=reward))
-    assert [counts.tolist() for counts in found] == [counts.tolist() for counts, _ in rounds]
+def test_linfact_mis_makes_the_pulls_of_plain_numpy(estimator, budget, extra, dimension):
+    """The bias shows only in when an arm leaves, so it takes several bounds to pin it down."""
+    for bound in np.linspace(0.002, 0.01, 9):
+        algorithm = LinFactMis(estimator, bound, dimension=dimension)
+        assert_same_rounds(algorithm, STAIRS, budget=budget, bias=lambda d, bound=bound: bound * (np.sqrt(d) + extra))
+
+
+@pytest.mark.parametrize("dimension", DIMENSIONS)
+def test_linfact_glm_makes_the_pulls_of_plain_numpy(dimension):
+    instance = replace(STAIRS, reward="bernoulli")
+    assert_same_rounds(LinFactGlm(0.1, dimension), instance, budget=lambda *each: plain.g_budget(*each) / 0.1**2)
 
 
 @pytest.mark.parametrize(("pair_radius", "accuracy"), [("printed", 1), ("tight", 2)])

@@ -46,7 +46,9 @@ def test_unbatched_it_makes_the_pulls_of_plain_numpy(compiled, oracle, arms, mon
 
 @pytest.mark.parametrize("method", [BayesGap, KGCB])
 def test_the_empirical_answer_is_from_each_arms_own_average(method):
-    instance = linear(unit_arms(0, 25, 4) * np.linspace(0.7, 1.3, 25)[:, None], [-1, 0.5, 0, 0], 0.6, sigma=2)
+    """All the means are far below 0, which an arm that was never pulled must not be given."""
+    features = np.column_stack([unit_arms(0, 25, 4) * np.linspace(0.7, 1.3, 25)[:, None], np.ones(25)])
+    instance = linear(features, [-1, 0.5, 0, 0, -9], 0.6, sigma=2)
     oracle, differed = plain.kgcb if method is KGCB else plain.bayesgap, 0
     for seed in range(8):
         (task, bandit), (twin, other) = (instance.start(0.1, 99, np.random.SeedSequence(seed)) for _ in range(2))

@@ -23,6 +23,7 @@ from linfact_cli.reporting.claims.verdicts import (
     Interval,
     Reading,
 )
+from linfact_cli.reporting.report.verdicts import claims_table
 from linfact_cli.results.run import Run
 
 # The labels say nothing of what they are, since the claims must go by names and options.
@@ -165,7 +166,7 @@ def test_every_claim_is_flipped_above_and_names_its_place():
         ("than G on adaptive", "adaptive", "g2", "samples", 50, "active rank"),
         ("than G on adaptive", "adaptive", "xy", "samples", 250, "printed XY"),
         ("comparable", "adaptive", "top.*heuristic.*", "samples", 5, "heuristic width"),
-        ("top-m methods on static", "static", "top.*0.5", "samples", 5, "slack, "),
+        ("top-m methods on static", "static", "top.*0.5", "samples", 5, "slack and"),
         ("above KGCB's", "adaptive static", "kg", "f1", 1.5, "posterior means"),
         ("five times", "runtime", "xy", "seconds", 90, "G and XY"),
     ],
@@ -176,13 +177,17 @@ def test_readings_that_differ_are_each_shown(words, names, labels, metric, again
     claim = find(runs, words)
     assert claim.verdict == DEPENDS
     assert all(reading.verdict == (FAILS if failing in reading.name else HOLDS) for reading in claim.readings)
+    lines = claims_table([(1, claim)]).rpartition(" | ")[2].split("<br>")
+    ours = [line for line in lines if "own Table 2" not in line]
+    assert len(ours) < len(claim.readings) and {FAILS in line for line in ours} == {True, False}
+    assert all((FAILS in line) == (failing in line) for line in ours)
 
 
 def test_a_tie_refutes_nothing():
     runs = paper_is_right()
-    move(runs, "static", "g|xy|kg2?", "f1", 1, 1)
+    move(runs, "static", "g2?|xy2?|kg2?", "f1", 1, 1)
     assert find(runs, "above KGCB's").verdict == WHERE_DECIDED
-    move(runs, "adaptive", "g|xy|kg2?", "f1", 1, 1)
+    move(runs, "adaptive", "g2?|xy2?|kg2?", "f1", 1, 1)
     assert find(runs, "above KGCB's").verdict == TIE
 
 
@@ -216,16 +221,16 @@ def test_the_papers_own_table_gives_five_times_only_for_g_on_static():
 
 def test_a_missing_method_or_a_single_trial_confirms_nothing():
     low, high, absent = Interval("a", 1, 1, 1), Interval("b", 2, 2, 2), Interval("c", *[math.nan] * 3)
-    assert Reading("", [Comparison("x", low, high), Comparison("x", low, absent)]).verdict == NOT_RUN
+    assert Reading((), [Comparison("x", low, high), Comparison("x", low, absent)]).verdict == NOT_RUN
     once = Interval("d", 9, math.nan, math.nan)
-    assert Claim("", "", [Reading("", [Comparison("x", low, once)])]).verdict == CLOSE
+    assert Claim("", "", [Reading((), [Comparison("x", low, once)])]).verdict == CLOSE
 
 
 def test_a_few_decided_settings_do_not_speak_for_many():
     low, high, wide = Interval("a", 1, 1, 1), Interval("b", 2, 2, 2), Interval("c", 1, 0, 3)
     undecided = [Comparison(str(place), low, wide) for place in range(4)]
     for decided, verdict in ((Comparison("x", low, high), WHERE_DECIDED), (Comparison("x", high, low), FAILS)):
-        assert [Reading("", [decided, *undecided[:count]]).verdict for count in (3, 4)] == [verdict, CLOSE]
+        assert [Reading((), [decided, *undecided[:count]]).verdict for count in (3, 4)] == [verdict, CLOSE]
 
 
 def test_settings_are_averaged_as_independent_means():

@@ -6,6 +6,7 @@ from linfact_cli.reporting.claims import paper
 from linfact_cli.reporting.claims.comparisons import alike, below, between, f1_peaks, f1_rises
 from linfact_cli.reporting.claims.evidence import Conditions, at_each_cap, f1_by_epsilon, f1_by_kind, of_kind, uncapped
 from linfact_cli.reporting.claims.methods import (
+    ANY_G,
     BAYESGAP,
     G_BUDGETS,
     HEURISTIC,
@@ -16,7 +17,6 @@ from linfact_cli.reporting.claims.methods import (
     TOP_M_ON_TIES,
     XY,
     XY_BUDGETS,
-    G,
     Readings,
     only,
 )
@@ -34,7 +34,7 @@ _ABOUT_FOUR = 3  # or more: a larger ratio only strengthens the paper's point
 
 _F1, _SAMPLES, _TIMES = "§7.1, Figure 5", "§7.1, Figure 6", "§7.1, Table 2"
 _DRUG, _DRUG_TIMES = "§7.2, Figure 8", "§7.2"
-_AS_PRINTED = only(G, XY)
+_G_AND_XY = only(ANY_G, XY)
 _TRUE_M = "They get the true m here. The paper does not say which they got."
 _LAZY_CAVEAT = "Rests on Lazy TTS's constants and on the spread of the threshold, which the paper does not give."
 
@@ -43,7 +43,7 @@ def judge(runs: dict[str, Run]) -> dict[str, list[Claim]]:
     """The claims by topic, on the experiments as the paper describes them."""
     adaptive, static, drug = (uncapped(runs.get(name)) for name in ("adaptive", "static", "drug"))
     return {
-        "F1 on the synthetic settings": _f1_claims([*adaptive, *static], adaptive, _AS_PRINTED, only(G), only(XY)),
+        "F1 on the synthetic settings": _f1_claims([*adaptive, *static], adaptive),
         "Samples on the synthetic settings": _sample_claims(adaptive, static),
         "The drug library": _drug_claims(drug),
         "Running time": [_five_times(uncapped(runs.get("runtime"))), *_drug_times(uncapped(runs.get("drug-runtime")))],
@@ -51,29 +51,31 @@ def judge(runs: dict[str, Run]) -> dict[str, list[Claim]]:
 
 
 def judge_under_caps(runs: dict[str, Run]) -> list[Claim]:
-    """The F1 claims again, where a cap on samples keeps F1 below 1. There LinFACT's budgets matter too."""
+    """The F1 claims again, where a cap on samples keeps F1 below 1."""
     capped = at_each_cap(runs.get("budget"))
-    return _f1_claims(f1_by_kind(capped), f1_by_epsilon(capped), LINFACT, G_BUDGETS, XY_BUDGETS)
+    return _f1_claims(f1_by_kind(capped), f1_by_epsilon(capped))
 
 
-def _f1_claims(
-    synthetic: Conditions, by_epsilon: Conditions, linfact: Readings, g: Readings, xy: Readings
-) -> list[Claim]:
+def _f1_claims(synthetic: Conditions, by_epsilon: Conditions) -> list[Claim]:
     adaptive, static = of_kind(synthetic, "adaptive"), of_kind(synthetic, "static")
-    all_but_bayesgap = {name: [G, XY, *HEURISTIC, LAZY_TTS, *kgcb] for name, kgcb in KGCB.items()}
+    all_but_bayesgap = {name: [ANY_G, XY, *HEURISTIC, LAZY_TTS, *kgcb] for name, kgcb in KGCB.items()}
     return [
-        Claim("LinFACT's F1 is above the top-m methods'", _F1, below(synthetic, "f1", TOP_M, linfact)),
-        Claim("LinFACT's F1 is above BayesGap's", _F1, below(synthetic, "f1", BAYESGAP, linfact)),
-        Claim("LinFACT's F1 is above KGCB's", _F1, below(synthetic, "f1", KGCB, linfact)),
+        Claim("LinFACT's F1 is above the top-m methods'", _F1, below(synthetic, "f1", TOP_M, LINFACT)),
+        Claim("LinFACT's F1 is above BayesGap's", _F1, below(synthetic, "f1", BAYESGAP, LINFACT)),
+        Claim("LinFACT's F1 is above KGCB's", _F1, below(synthetic, "f1", KGCB, LINFACT)),
         Claim(
             f"LinFACT's F1 is at worst slightly ({_SLIGHTLY}) below Lazy TTS's",
             _F1,
-            below(synthetic, "f1", only(LAZY_TTS), linfact, plus=_SLIGHTLY),
+            below(synthetic, "f1", only(LAZY_TTS), LINFACT, plus=_SLIGHTLY),
         ),
         Claim("F1 rises with ε on adaptive, BayesGap's aside", _F1, f1_rises(by_epsilon, all_but_bayesgap)),
         Claim("BayesGap does best at ε = 0.2", _F1, f1_peaks(by_epsilon, BAYESGAP, 0.2)),
-        Claim(f"G's and XY's F1 are similar ({_SLIGHTLY}) on adaptive", _F1, alike(adaptive, "f1", g, xy, _SLIGHTLY)),
-        Claim("G's F1 is above XY's on static", _F1, below(static, "f1", xy, g)),
+        Claim(
+            f"G's and XY's F1 are similar ({_SLIGHTLY}) on adaptive",
+            _F1,
+            alike(adaptive, "f1", G_BUDGETS, XY_BUDGETS, _SLIGHTLY),
+        ),
+        Claim("G's F1 is above XY's on static", _F1, below(static, "f1", XY_BUDGETS, G_BUDGETS)),
     ]
 
 
@@ -116,7 +118,7 @@ def _drug_claims(drug: Conditions) -> list[Claim]:
         Claim(
             "The top-m methods' recall is below LinFACT's",
             _DRUG,
-            below(drug, "recall", TOP_M, _AS_PRINTED),
+            below(drug, "recall", TOP_M, _G_AND_XY),
             caveat=_TRUE_M,
         ),
         Claim("XY needs fewer samples than G on drug", _DRUG, below(drug, "samples", XY_BUDGETS, G_BUDGETS)),
@@ -137,7 +139,7 @@ def _drug_claims(drug: Conditions) -> list[Claim]:
 
 def _five_times(timed: Conditions) -> Claim:
     """The paper says "our algorithm", which may be G or both."""
-    ours: Readings = {"G": [G], "G and XY": [G, XY]}
+    ours: Readings = {"G": [ANY_G], "G and XY": [ANY_G, XY]}
     others = [*BAYESGAP["posterior means"], *KGCB["posterior means"], LAZY_TTS]
     rivals = {name: [*top_m, *others] for name, top_m in TOP_M.items()}
     return Claim(
@@ -153,16 +155,16 @@ def _drug_times(timed: Conditions) -> list[Claim]:
         Claim(
             "LinFACT takes under a minute (a trial) on drug",
             _DRUG_TIMES,
-            between(timed, ["seconds"], _AS_PRINTED, -math.inf, 60),
+            between(timed, ["seconds"], _G_AND_XY, -math.inf, 60),
         ),
         Claim(
             f"The top-m methods take about four times as long (at least {_ABOUT_FOUR}) on drug",
             _DRUG_TIMES,
-            below(timed, "seconds", _AS_PRINTED, TOP_M, times=1 / _ABOUT_FOUR),
+            below(timed, "seconds", _G_AND_XY, TOP_M, times=1 / _ABOUT_FOUR),
         ),
         Claim(
             "Lazy TTS takes 30 minutes to LinFACT's one (at least 30 times) on drug",
             _DRUG_TIMES,
-            below(timed, "seconds", _AS_PRINTED, only(LAZY_TTS), times=1 / 30),
+            below(timed, "seconds", _G_AND_XY, only(LAZY_TTS), times=1 / 30),
         ),
     ]

@@ -20,7 +20,7 @@ def below(
             Comparison(each.where, each.interval(one, metric), each.interval(other, metric).times(times).plus(plus))
             for each, one, other in itertools.product(conditions, ones, others)
         ]
-        readings.append(Reading(", ".join(filter(None, (one_name, other_name))), comparisons))
+        readings.append(Reading((one_name, other_name), comparisons))
     return readings
 
 
@@ -30,7 +30,7 @@ def alike(conditions: Conditions, metric: str, ones: Readings, others: Readings,
     for (one_name, one), (other_name, other) in itertools.product(ones.items(), others.items()):
         (forth,) = below(conditions, metric, {one_name: one}, {other_name: other}, plus=margin)
         (back,) = below(conditions, metric, {other_name: other}, {one_name: one}, plus=margin)
-        readings.append(Reading(forth.name, forth.comparisons + back.comparisons))
+        readings.append(Reading(forth.choices, forth.comparisons + back.comparisons))
     return readings
 
 
@@ -46,7 +46,7 @@ def between(conditions: Conditions, metrics: Sequence[str], side: Readings, low:
                 comparisons.append(Comparison(condition.where, exactly("limit", low), found))
             if math.isfinite(high):
                 comparisons.append(Comparison(condition.where, found, exactly("limit", high)))
-        readings.append(Reading(name, comparisons))
+        readings.append(Reading((name,), comparisons))
     return readings
 
 
@@ -59,7 +59,7 @@ def f1_rises(conditions: Conditions, side: Readings) -> list[Reading]:
             steps = itertools.pairwise(by_epsilon[epsilon] for epsilon in sorted(by_epsilon))
             comparisons += [Comparison(where, lower, higher) for lower, higher in steps]
         complete = all(method.label_in(each.run) for each, method in itertools.product(conditions, methods))
-        readings.append(Reading(name, comparisons if complete else []))
+        readings.append(Reading((name,), comparisons if complete else []))
     return readings
 
 
@@ -71,7 +71,7 @@ def f1_peaks(conditions: Conditions, side: Readings, peak: float) -> list[Readin
         for where, by_epsilon in _over_epsilon(conditions, methods):
             top = by_epsilon.pop(peak, exactly("", math.nan))
             comparisons += [Comparison(where, other, top) for other in by_epsilon.values()]
-        readings.append(Reading(name, comparisons))
+        readings.append(Reading((name,), comparisons))
     return readings
 
 

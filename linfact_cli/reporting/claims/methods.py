@@ -26,6 +26,7 @@ Readings = dict[str, list[Method]]
 
 G, G_ACTIVE = (Method("linfact-g", {"dimension": dimension}) for dimension in ("printed", "active"))
 XY, XY_TIGHT = (Method("linfact-xy", {"pair_radius": radius}) for radius in ("printed", "tight"))
+ANY_G = Method("linfact-g", {})  # for claims that its budget does not bear on
 LAZY_TTS = Method("lazy-tts", {})
 
 
@@ -52,7 +53,7 @@ HEURISTIC, PROVED = _top_m(confidence="heuristic"), _top_m(confidence="frequenti
 TOP_M: Readings = {"proved width": PROVED, "heuristic width": HEURISTIC}
 TOP_M_ON_TIES: Readings = {
     "no slack": _top_m(confidence="heuristic", slack=False),
-    "slack, proved width": _top_m(confidence="frequentist", slack=True),
-    "slack, heuristic width": _top_m(confidence="heuristic", slack=True),
+    "slack and proved width": _top_m(confidence="frequentist", slack=True),
+    "slack and heuristic width": _top_m(confidence="heuristic", slack=True),
 }
 BAYESGAP, KGCB = _answers("bayesgap"), _answers("kgcb")

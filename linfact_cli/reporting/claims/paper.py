@@ -34,4 +34,4 @@ def faster(name: str, methods: list[Method], factor: float) -> Reading:
         ours = exactly(method.name, SECONDS[method.name][column])
         theirs = exactly(baseline, SECONDS[baseline][column])
         comparisons.append(Comparison(title(setting), ours, theirs.times(1 / factor)))
-    return Reading(f"the paper's own Table 2, {name}", comparisons)
+    return Reading(("the paper's own Table 2", name), comparisons)

@@ -54,8 +54,13 @@ class Comparison(NamedTuple):
 class Reading:
     """A claim under one way of filling the paper's gaps."""
 
-    name: str
+    choices: tuple[str, ...]
+    """How it fills each gap."""
     comparisons: list[Comparison]
+
+    @property
+    def name(self) -> str:
+        return ", ".join(filter(None, self.choices))
 
     @cached_property
     def tally(self) -> Counter[str]:

@@ -1,6 +1,7 @@
 """The claims as the report's tables, and all their comparisons as a CSV file."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -56,23 +57,36 @@ def _verdict(claim: Claim) -> str:
 def _by_reading(claim: Claim) -> str:
     lines = []
     if claim.verdict != NOT_RUN:
-        first, *others = claim.readings
-        if all(_result(replace(other, name=first.name)) == _result(first) for other in others):
-            lines.append(_result(replace(first, name="every reading" if others else "")))
+        readings = _without_idle_choices(claim.readings)
+        if len(readings) > 1:
+            lines += map(_result, readings)
         else:
-            lines += map(_result, claim.readings)
+            lines.append(_counts(readings[0]) + (" under every reading" if len(claim.readings) > 1 else ""))
         lines += [f"*{claim.caveat}*"] if claim.caveat else []
     lines += map(_result, claim.by_the_papers_figures)
     return "<br>".join(lines)
 
 
+def _without_idle_choices(readings: list[Reading]) -> list[Reading]:
+    """One reading stands for all that differ only in a choice that changes no result."""
+    for gap in reversed(range(len(readings[0].choices))):
+        merged: dict[tuple[str, ...], list[Reading]] = defaultdict(list)
+        for reading in readings:
+            merged[reading.choices[:gap] + reading.choices[gap + 1 :]].append(reading)
+        if all(len({(each.verdict, _counts(each)) for each in group}) == 1 for group in merged.values()):
+            readings = [replace(group[0], choices=choices) for choices, group in merged.items()]
+    return readings
+
+
 def _result(reading: Reading) -> str:
+    counts = _counts(reading)
+    return f"{reading.name}: {reading.verdict}" + (f" ({counts})" if counts else "")
+
+
+def _counts(reading: Reading) -> str:
     tally = reading.tally
-    counts = ((tally[HOLDS], "+"), (tally[FAILS], "−"), (tally[TIE] + tally[CLOSE], "?"))
-    settings = "&nbsp;".join(f"{count}{sign}" for count, sign in counts if count)
-    if not reading.name:
-        return settings
-    return f"{reading.name}: {reading.verdict}" + (f" ({settings})" if settings else "")
+    signs = {"+": tally[HOLDS], "−": tally[FAILS], "?": tally[TIE] + tally[CLOSE]}
+    return "\N{NO-BREAK SPACE}".join(f"{count}{sign}" for sign, count in signs.items() if count)
 
 
 def comparison_rows(claims: Numbered) -> Iterator[list[object]]:
