@@ -55,7 +55,7 @@ def _verdict(claim: Claim) -> str:
 
 
 def _by_reading(claim: Claim) -> str:
-    lines = []
+    lines: list[str] = []
     if claim.verdict != NOT_RUN:
         readings = _without_idle_choices(claim.readings)
         if len(readings) > 1:
