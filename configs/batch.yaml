@@ -1,5 +1,6 @@
 # LinFACT in plates of 96 and 384 against free-sized rounds: samples against rounds.
-# The paper proposes fixed batches and never runs them. The settings are among its own; the other values are ours.
+# The paper's second version proposes fixed batches, and never runs them.
+# The settings are among its own; the other values are ours.
 name: batch
 trials: 10
 settings:

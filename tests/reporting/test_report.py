@@ -25,6 +25,8 @@ def test_the_published_report_is_what_its_results_give(monkeypatch):
         assert Path("results", name).read_bytes() == (PUBLISHED / name).read_bytes()
     text = Path("results/REPORT.md").read_text(encoding="utf-8")
     assert "not run" not in text and "readings that were run" not in text
+    readme, depending = (ROOT / "README.md").read_text(encoding="utf-8"), re.search("- Depends.*: (.*)", text)[1]
+    assert f"For {len(depending.split(', '))} the reading decides" in readme
     shown = {PUBLISHED / link for link in re.findall(r"!\[.*\]\((.*)\)", text)}
     assert shown == set(PUBLISHED.glob("*/figures/*")) and len(shown) == len(ON_THE_PAPER) + len(OUR_OWN)
 

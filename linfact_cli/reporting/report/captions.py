@@ -158,9 +158,10 @@ def certificates(run: Means) -> str:
 
 def misspecification(run: Means) -> str:
     return (
-        f"As Lₘ grows, linfact-g stops on a wrong set in {run.share('confidently_wrong', G)} of trials. linfact-mis "
-        f"does so in {run.share('confidently_wrong', _MIS)}, but is capped in {run.share('capped', _MIS)}. "
-        f"linfact-robust is wrong in {run.share('confidently_wrong', _ROBUST)} and capped in "
+        f"As Lₘ grows, linfact-g stops on a wrong set in {run.share('confidently_wrong', G)} of trials, and our "
+        f"linfact-pooled in {run.share('confidently_wrong', POOLED)}. linfact-mis does so in "
+        f"{run.share('confidently_wrong', _MIS)}, but is capped in {run.share('capped', _MIS)}. linfact-robust, which "
+        f"is allowed a tolerance, is wrong in {run.share('confidently_wrong', _ROBUST)} and capped in "
         f"{run.share('capped', _ROBUST)}."
     )
 

@@ -14,7 +14,14 @@ from linfact_cli.reporting.figures import charts, save_charts
 from linfact_cli.reporting.report import markdown
 from linfact_cli.reporting.report.findings import ON_THE_PAPER, OUR_OWN, Shown, show
 from linfact_cli.reporting.report.runs import run_name, runs_table, summary_table, times_table
-from linfact_cli.reporting.report.verdicts import COMPARISON_COLUMNS, RULE, Numbered, claims_table, comparison_rows
+from linfact_cli.reporting.report.verdicts import (
+    COMPARISON_COLUMNS,
+    RULE,
+    Numbered,
+    claims_table,
+    comparison_rows,
+    overview,
+)
 from linfact_cli.results.run import Run, find_runs
 from linfact_cli.tables import starts_with, write_table
 
@@ -120,6 +127,9 @@ def _verdicts(topics: dict[str, Numbered], named: dict[str, Run], top: Path) -> 
     if not used:
         yield f"Every claim is **{NOT_RUN}**: they need runs named {', '.join(EXPERIMENTS)}."
         return
+    as_described = [claim for topic, claims in topics.items() if topic != _UNDER_CAPS for claim in claims]
+    yield f"Of its {len(as_described)} claims about its experiments, by their numbers below:"
+    yield overview(as_described)
     yield _READINGS
     for topic, claims in topics.items():
         yield f"### {topic}"

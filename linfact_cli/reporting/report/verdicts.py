@@ -45,6 +45,19 @@ limits. The numbers in a claim's brackets are ours, for the paper's words.
 Numbered = list[tuple[int, Claim]]
 
 
+def overview(claims: Numbered) -> str:
+    """Each verdict that occurs, with the numbers of its claims."""
+    lines = []
+    for verdict in (HOLDS, WHERE_DECIDED, IN_PART, DEPENDS, FAILS, TIE, CLOSE, NOT_RUN):
+        numbers = [str(number) for number, claim in claims if claim.verdict == verdict and not claim.provisional]
+        if numbers:
+            lines.append(f"- {verdict.capitalize()}: {', '.join(numbers)}")
+    provisional = [str(number) for number, claim in claims if claim.provisional]
+    if provisional:
+        lines.append(f"- Judged under only some readings: {', '.join(provisional)}")
+    return "\n".join(lines)
+
+
 def claims_table(claims: Numbered) -> str:
     rows = ([str(number), claim.text, claim.place, _verdict(claim), _by_reading(claim)] for number, claim in claims)
     return markdown.table(["", "claim", "in the paper", "verdict", "by reading"], rows)
