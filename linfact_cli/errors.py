@@ -47,3 +47,15 @@ def shorten(text: str, most: int) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def percent(chance: float) -> str:
+    """Never 0% or 100%, which rounding would claim for what is only nearly so."""
+    if chance > 0.99:
+        return ">99%"
+    return "<1%" if chance < 0.01 else f"{chance:.0%}"
+
+
+def in_label(value: object) -> str:
+    """A key's value as a setting's label spells it."""
+    return f"{value:.12g}" if isinstance(value, float) else str(value)

@@ -51,8 +51,7 @@ def run(
         raise typer.Exit(130) from None
     summary = done.summary
     failed = int(summary["failed"].sum())
-    swept = [key for key in ("delta", "max_samples") if summary[key].nunique() > 1]
-    columns = ["setting", *swept, "algorithm", "trials", "samples", "rounds", "f1", "found", "error_rate"]
+    columns = ["setting", *done.swept, "algorithm", "trials", "samples", "rounds", "f1", "found", "error_rate"]
     tolerant = any(entry.get("tolerance") for entry in done.manifest["config"]["algorithms"])
     columns += ["kept_promise"] if tolerant else []
     columns += ["capped", "seconds"]

@@ -5,8 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from linfact_cli.cli.output import print_table, shown
-from linfact_cli.errors import abridge, counted, shorten
-from linfact_cli.lab.status import percent
+from linfact_cli.errors import abridge, counted, percent, shorten
 
 _LEAST_ROWS, _MOST_ROWS = 20, 50  # the table holds the whole answer if that fits between these
 _RUNNERS_UP = 5

@@ -5,12 +5,12 @@ from pathlib import Path
 from linfact_cli.errors import InputError, abridge, warn
 from linfact_cli.experiment.config import Config
 from linfact_cli.results.layout import IMPLIED_OPTIONS
-from linfact_cli.results.run import read_run
+from linfact_cli.results.run import read_manifest
 
 
 def warn_of_corrected_budgets(folder: Path, config: Config) -> None:
     try:
-        stored = read_run(folder).manifest["config"]["algorithms"]
+        stored = read_manifest(folder)["config"]["algorithms"]
     except InputError:  # no finished run to compare with
         return
     without_the_option = {

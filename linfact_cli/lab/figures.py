@@ -9,10 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from linfact_cli.core.arrays import Floats
-from linfact_cli.errors import shorten
+from linfact_cli.errors import percent, shorten
 from linfact_cli.lab.methods.base import Method
 from linfact_cli.lab.notebook import Sample
-from linfact_cli.lab.status import percent, ranking
+from linfact_cli.lab.status import ranking
 from linfact_cli.reporting.style import plain
 from linfact_cli.tables.features import Columns, Level, as_typed
 

@@ -70,10 +70,3 @@ def _arms(method: Method, order: list[int], states: dict[str, Mask]) -> list[dic
 
 def _known(numbers: Floats) -> list[float | None]:
     return [number if math.isfinite(number) else None for number in numbers.tolist()]
-
-
-def percent(chance: float) -> str:
-    """Never 0% or 100%, which no model can show."""
-    if chance > 0.99:
-        return ">99%"
-    return "<1%" if chance < 0.01 else f"{chance:.0%}"

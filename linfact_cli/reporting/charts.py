@@ -53,11 +53,10 @@ class Chart:
         """The rows of all its panels of one metric."""
         return pd.concat([panel.rows for panel in self.panels if panel.metric == metric])
 
-    @property
-    def telling_metrics(self) -> list[str]:
-        """Those with two points whose intervals are apart. The rest are flat, or only noise."""
-        metrics = dict.fromkeys(panel.metric for panel in self.panels)
-        return [metric for metric in metrics if _differs(self.values(metric), metric)]
+    def telling(self) -> "Chart":
+        """With only the metrics that have two points whose intervals are apart. The rest are flat, or only noise."""
+        metrics = {panel.metric for panel in self.panels}
+        return self.with_metrics([metric for metric in metrics if _differs(self.values(metric), metric)])
 
     def with_metrics(self, metrics: Collection[str]) -> "Chart":
         return replace(self, panels=[panel for panel in self.panels if panel.metric in metrics])

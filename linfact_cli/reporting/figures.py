@@ -37,7 +37,8 @@ def save_charts(wanted: Iterable[tuple[Run, Chart]], format: str) -> list[Path]:
 
 
 def draw(run: Run, chart: Chart) -> Figure:
-    palette = {label: style for label, style in styles(run.algorithms.values()).items() if label in chart.labels}
+    shown = chart.labels
+    palette = {label: style for label, style in styles(run.algorithms.values()).items() if label in shown}
     return comparison(chart, palette) if chart.swept is None else curves(chart, palette)
 
 

@@ -3,6 +3,8 @@
 import re
 from typing import Any
 
+from linfact_cli.errors import in_label
+
 _WORDING = {
     "d": "d = {}",
     "epsilon": "ε = {}",
@@ -27,7 +29,7 @@ def symbols(key: str, value: object) -> str:
         value = f"{value:,.0f}"
     elif key == "reward":
         value = str(value).capitalize()
-    return _WORDING.get(key, f"{key.replace('_', ' ')} = {{}}").format(_written(value))
+    return _WORDING.get(key, f"{key.replace('_', ' ')} = {{}}").format(in_label(value))
 
 
 def setting_title(setting: dict[str, Any], *, without: str = "") -> str:
@@ -35,7 +37,7 @@ def setting_title(setting: dict[str, Any], *, without: str = "") -> str:
     name = setting["label"]
     keys: list[str] = []
     while key := _last_key(name, setting):
-        name = name.removesuffix(f" {key}={_written(setting[key])}")
+        name = name.removesuffix(f" {key}={in_label(setting[key])}")
         keys.insert(0, key)
     return ", ".join([name, *(symbols(key, setting[key]) for key in keys if key != without)])
 
@@ -47,10 +49,6 @@ def swept_title(values: dict[str, float]) -> str:
 
 def _last_key(label: str, setting: dict[str, Any]) -> str | None:
     for key in re.findall(r" (\w+)=", label):
-        if key in setting and label.endswith(f" {key}={_written(setting[key])}"):
+        if key in setting and label.endswith(f" {key}={in_label(setting[key])}"):
             return str(key)
     return None
-
-
-def _written(value: object) -> str:
-    return f"{value:.12g}" if isinstance(value, float) else str(value)

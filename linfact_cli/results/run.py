@@ -41,12 +41,23 @@ class Run:
     def settings(self) -> dict[str, dict[str, Any]]:
         return {setting["label"]: setting for setting in self.manifest["config"]["settings"]}
 
+    @property
+    def swept(self) -> list[str]:
+        """Those of the summary's columns for δ and the cap that have several values."""
+        return [key for key in ("delta", "max_samples") if self.summary[key].nunique() > 1]
 
-def read_run(folder: Path) -> Run:
+
+def read_manifest(folder: Path) -> dict[str, Any]:
     manifest = read_versioned(folder / MANIFEST, FORMAT_VERSION)
     config = manifest.get("config")
     if not isinstance(config, dict) or not {"name", "settings", "algorithms"} <= set(config):
         raise InputError(f"{folder / MANIFEST}: its config is missing or damaged. Run the experiment again.")
+    return manifest
+
+
+def read_run(folder: Path) -> Run:
+    manifest = read_manifest(folder)
+    config = manifest["config"]
     stored = FORMAT_1_SUMMARY_COLUMNS if manifest["format_version"] == 1 else SUMMARY_COLUMNS
     table = read_table(folder / SUMMARY, stored)
     columns = {

@@ -13,7 +13,7 @@ from linfact_cli.core.bandit import Reward
 from linfact_cli.core.digest import digest
 from linfact_cli.core.instance import Instance
 from linfact_cli.core.options import Count, NonNegative, Positive
-from linfact_cli.errors import InputError
+from linfact_cli.errors import InputError, in_label
 
 Label = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=120, pattern=r"^[^\p{Cc}]*$")]
 Name = Annotated[str, Field(min_length=1)]
@@ -53,11 +53,7 @@ class Setting(BaseModel):
         """The `setting` column: the label and its swept values, or else the kind and all that is not a default."""
         shown = swept if self.label else sorted({*self.parameters()} - {"kind"}, key=_order)
         values = ((key, getattr(self, key)) for key in shown)
-        parts = [
-            f"{key}={value:.12g}" if isinstance(value, float) else f"{key}={value}"
-            for key, value in values
-            if not isinstance(value, list)
-        ]
+        parts = [f"{key}={in_label(value)}" for key, value in values if not isinstance(value, list)]
         return " ".join([self.label or self.title(), *parts])
 
     def build(self, seed: int) -> Iterator[Instance]:

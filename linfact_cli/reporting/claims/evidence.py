@@ -60,7 +60,7 @@ def at_each_cap(run: Run | None) -> list[Condition]:
 
 
 def _conditions(run: Run, *, by_cap: bool) -> list[Condition]:
-    keys = ["delta"] if run.summary["delta"].nunique() > 1 else []
+    keys = ["delta"] if "delta" in run.swept else []
     keys += ["max_samples"] if by_cap else []
     grouped: dict[tuple[str, str], dict[str, dict[str, Any]]] = defaultdict(dict)
     for row in run.summary.to_dict("records"):

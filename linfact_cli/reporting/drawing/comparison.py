@@ -45,7 +45,7 @@ def _mark_sample_count(ax: Axes, row: dict[str, Any], place: int) -> None:
     often = row["wrong"] > marks.OFTEN_WRONG
     if often:
         ax.plot(row["samples"], place, **marks.RING)
-    text, colour = f"{marks.percent(row['wrong'])} wrong", marks.RED if often else marks.GREY
+    text, colour = f"{marks.share_of_trials(row['wrong'])} wrong", marks.RED if often else marks.GREY
     ax.text(1.02, place, text, color=colour, fontsize=7.5, va="center", transform=ax.get_yaxis_transform())
     if row["lower_bound"] > 0:
         ax.plot([row["lower_bound"]] * 2, [place - 0.5, place + 0.5], **marks.BOUND)

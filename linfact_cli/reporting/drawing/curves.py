@@ -74,13 +74,16 @@ def _draw_panel(ax: Axes, chart: Chart, panel: Panel, styles: dict[str, Style]) 
     swept, metric = str(chart.swept), panel.metric
     for (label, style), size in zip(styles.items(), np.linspace(*_MARKER_SIZES, len(styles)), strict=True):
         _draw_curve(ax, panel.rows[panel.rows["algorithm"] == label].sort_values(swept), swept, metric, style, size)
-    binds_every_curve = panel.rows.groupby("algorithm")["lower_bound"].count().all()
-    if metric == "samples" and len(panel.rows) and binds_every_curve:
+    if metric == "samples" and _bound_binds_every_curve(panel.rows):
         ax.plot(panel.rows.groupby(swept)["lower_bound"].max(), **marks.BOUND)
     everything = chart.values(metric)
     _scale_sweep(ax, swept, np.sort(everything[swept].unique()))
     scale(ax.yaxis, metric, everything)
     ax.set(title=plain(panel.title, 46), xlabel=AXIS_NAMES[swept], ylabel=AXIS_NAMES[metric])
+
+
+def _bound_binds_every_curve(rows: pd.DataFrame) -> bool:
+    return not rows.empty and bool(rows.groupby("algorithm")["lower_bound"].count().all())
 
 
 def _draw_curve(ax: Axes, rows: pd.DataFrame, swept: str, metric: str, style: Style, size: float) -> None:
@@ -119,4 +122,4 @@ def _entry(chart: Chart, label: str, style: Style) -> str:
     shares = [share for rows in counts for share in rows["wrong"]]
     if not shares:
         return name
-    return f"{name}: up to {marks.percent(max(shares))} wrong" if max(shares) else f"{name}: never wrong"
+    return f"{name}: up to {marks.share_of_trials(max(shares))} wrong" if max(shares) else f"{name}: never wrong"

@@ -5,6 +5,7 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from linfact_cli.errors import percent
 from linfact_cli.reporting.charts import Chart
 from linfact_cli.reporting.style import Style
 
@@ -25,11 +26,9 @@ def _batching_shows(chart: Chart) -> bool:
     return any(panel.metric in _CHANGED_BY_BATCHING for panel in chart.panels)
 
 
-def percent(share: float) -> str:
-    """Only none is 0%, and only all is 100%."""
-    if 0 < share < 0.01:
-        return "<1%"
-    return ">99%" if 0.99 < share < 1 else f"{share:.0%}"
+def share_of_trials(share: float) -> str:
+    """Unlike a chance, a share that was counted can be none or all."""
+    return f"{share:.0%}" if share in (0, 1) else percent(share)
 
 
 def add_legend(figure: Figure, chart: Chart, styles: dict[str, Style], first: list[Line2D]) -> None:

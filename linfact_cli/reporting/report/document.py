@@ -116,8 +116,8 @@ def _without_findings(runs: list[Run], shown: list[Shown]) -> list[Run]:
 
 def _telling(run: Run) -> Iterator[Shown]:
     for chart in charts(run):
-        if chart.telling_metrics:
-            telling = chart.with_metrics(chart.telling_metrics)
+        telling = chart.telling()
+        if telling.panels:
             yield Shown(run, telling, markdown.text(telling.description))
 
 

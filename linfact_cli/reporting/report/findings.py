@@ -84,8 +84,6 @@ def show(findings: list[Finding], runs: dict[str, Run]) -> Iterator[Shown]:
         chart = next((chart for chart in charts(run) if chart.name == finding.chart), None) if run else None
         if run is None or chart is None:
             continue
-        chart = finding.narrow(chart, run)
-        if chart.telling_metrics:
-            yield Shown(
-                run, chart.with_metrics(chart.telling_metrics), captions.caption(finding.title, finding.sentences, run)
-            )
+        chart = finding.narrow(chart, run).telling()
+        if chart.panels:
+            yield Shown(run, chart, captions.caption(finding.title, finding.sentences, run))

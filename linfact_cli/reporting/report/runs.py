@@ -37,7 +37,7 @@ def runs_table(runs: list[Run], top: Path) -> str:
 
 
 def summary_table(run: Run) -> str:
-    swept = [key for key in ("delta", "max_samples") if run.summary[key].nunique() > 1]
+    swept = run.swept
     plain = ["found", "lower_bound", "error_rate", "kept_promise", "capped", "rounds", "seconds"]
     rows = (
         [
