@@ -5,13 +5,14 @@ import errno
 import json
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
 from linfact_cli.errors import InputError, RunError, suggest, warn
 
+_MEGABYTE = 2**20
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -26,15 +27,24 @@ _NO_FOLDER_SYNC = (errno.EACCES, errno.EBADF, errno.EINVAL, errno.ENOSYS, errno.
 def read_bytes(path: Path, megabytes: int) -> bytes:
     try:
         with path.open("rb") as file:
-            data = file.read(megabytes * 2**20 + 1)
+            data = _read_at_most(file, megabytes * _MEGABYTE + 1)
     except FileNotFoundError:
         nearby = suggest(path.name, (other.name for other in path.parent.glob("*")))
         raise InputError(f"{path}: no such file. {nearby if nearby.startswith('Did') else 'Check the path.'}") from None
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}.") from None
-    if len(data) > megabytes * 2**20:
+    if len(data) > megabytes * _MEGABYTE:
         raise InputError(f"{path}: the file is larger than the limit of {megabytes} MB.")
     return data
+
+
+def _read_at_most(file: IO[bytes], size: int) -> bytes:
+    """In pieces, since one `read` sets aside all the memory that it is allowed."""
+    pieces = []
+    while size > 0 and (piece := file.read(min(size, _MEGABYTE))):
+        pieces.append(piece)
+        size -= len(piece)
+    return b"".join(pieces)
 
 
 def decode(data: bytes, path: Path, encoding: str | None = None, *, fix: str = "Save it as UTF-8.") -> str:
@@ -95,17 +105,34 @@ def make_folder(path: Path) -> None:
         raise RunError(f"{path}: the folder cannot be made: {error.strerror}.") from None
 
 
+def is_replaceable(path: Path, is_ours: Callable[[], bool]) -> bool:
+    """Whether writing to `path` loses nothing: there is no file, an empty one, or one that `is_ours` recognises."""
+    if not os.path.exists(path):
+        return not os.path.islink(os.path.realpath(path))  # links in a circle
+    return path.is_file() and (path.stat().st_size == 0 or is_ours())
+
+
+def check_replaceable(path: Path, is_ours: Callable[[], bool]) -> None:
+    if not is_replaceable(path, is_ours):
+        raise InputError(
+            f"{path}: linfact did not write this file, or it was changed since, so it is not replaced. "
+            "Move it, or choose another name."
+        )
+
+
 @contextmanager
 def atomic_write(path: Path, *, binary: bool = False) -> Iterator[IO[Any]]:
-    """A file that takes the place of `path` only once it is whole and on disk."""
-    draft = path.with_name(f".{path.name}.linfact-draft")
+    """A file that takes the place of `path` only once it is whole and on disk. A symbolic link stays one."""
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".{target.name}.linfact-draft")
     try:
+        draft.unlink(missing_ok=True)  # a killed command's, which may be another user's
         with draft.open("wb") if binary else draft.open("w", encoding="utf-8", newline="") as file:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(path)
-        _sync_folder(path.parent)
+        draft.replace(target)
+        _sync_folder(target.parent)
     except OSError as error:
         raise RunError(f"{path}: cannot be written: {error.strerror}. Mend that and run the same command.") from None
     finally:

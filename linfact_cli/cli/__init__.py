@@ -61,3 +61,6 @@ def main() -> None:
     except (InputError, RunError, OSError) as error:
         note(f"error: {error}")
         sys.exit(2 if isinstance(error, InputError) else 1)
+    except MemoryError:
+        note("error: there is not enough memory. What was stored is kept. Free some, or use a smaller input.")
+        sys.exit(1)

@@ -25,7 +25,7 @@ def run(
     ] = None,
     jobs: Annotated[int | None, typer.Option(metavar="N", help="Worker processes.  [default: all cores]")] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="A seed, in place of the config's.")] = None,
-    algorithms: Annotated[str | None, typer.Option(metavar="A,B", help="Run only these labels.")] = None,
+    algorithms: Annotated[list[str] | None, typer.Option(metavar="A,B", help="Run only these labels.")] = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     fresh: Annotated[bool, typer.Option("--fresh", help="Discard the trials stored in DIR and start over.")] = False,
     download: Download = False,

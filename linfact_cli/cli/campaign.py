@@ -1,14 +1,13 @@
 """The `campaign` commands."""
 
 import shlex
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import linfact_cli
-from linfact_cli.cli.output import Encoding, Json, Sheet, note, print_json, shown, split
+from linfact_cli.cli.output import Encoding, Json, Missing, Percent, Sheet, note, print_json, shown, split, words
 from linfact_cli.errors import InputError, abridge, counted, shorten
 
 app = typer.Typer(help="Run a real experiment, plate by plate.", no_args_is_help=True)
@@ -49,11 +48,14 @@ def new(
     ] = False,
     id: Annotated[str | None, typer.Option(metavar="COLUMN", help="The column that names the arms.")] = None,
     features: Annotated[
-        str | None, typer.Option(metavar="A,B", help="The model's columns.  [default: all others]")
+        list[str] | None, typer.Option(metavar="A,B", help="The model's columns.  [default: all others]")
     ] = None,
-    categorical: Annotated[str, typer.Option(metavar="A,B", help="Features to read as names, though numeric.")] = "",
+    categorical: Annotated[
+        list[str] | None, typer.Option(metavar="A,B", help="Features to read as names, though numeric.")
+    ] = None,
     conditions: Conditions = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="Fixes the campaign's random choices.")] = None,
+    percent: Percent = None,
     encoding: Encoding = None,
     sheet: Sheet = None,
 ) -> None:
@@ -79,6 +81,7 @@ def new(
         plate=plate,
         conditions=conditions,
         combine=combine,
+        percent=percent,
     )
     question = read_question(folder)
     print(f"{len(question.arms):,} arms: {abridge(map(shown, question.arms), 5)}")
@@ -110,7 +113,7 @@ def next_sheet(
     from linfact_cli.lab import layout
     from linfact_cli.lab.notebook import check_not_reserved
     from linfact_cli.lab.question import read_question
-    from linfact_cli.tables import write_csv, write_table
+    from linfact_cli.tables import print_sheet, write_table
 
     if out is not None:
         check_not_reserved(folder, out)
@@ -123,7 +126,7 @@ def next_sheet(
         conditions = True
     header, rows = layout.sheet(question, wanted, conditions)
     if out is None:
-        write_csv(sys.stdout, header, rows)
+        print_sheet(header, rows)
     elif rows:
         write_table(out, header, rows)
         note(f"Wrote {counted(len(rows), 'measurement')} to {out}")
@@ -138,11 +141,15 @@ def record(
     folder: Folder,
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The sheet, with some or all of its values filled in.")],
     correct: Annotated[bool, typer.Option("--correct", help="Replace recorded values that differ.")] = False,
+    percent: Percent = None,
+    missing: Missing = None,
     encoding: Encoding = None,
     sheet: Sheet = None,
 ) -> None:
     """Record a filled sheet: all of it, or none if any row is wrong."""
-    tally = linfact_cli.Campaign(folder).record(file, correct=correct, encoding=encoding, sheet=sheet)
+    tally = linfact_cli.Campaign(folder).record(
+        file, correct=correct, encoding=encoding, sheet=sheet, percent=percent, missing=words(missing)
+    )
     print(f"{tally.new:,} recorded, {tally.corrected:,} corrected, {tally.repeated:,} repeated, {tally.empty:,} empty")
 
 
@@ -179,12 +186,18 @@ def plot(
 def add(
     folder: Folder,
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A value per row, with its arm or its conditions.")],
-    value: Annotated[str, typer.Option(metavar="COLUMN", help="The column of results.")] = "value",
+    value: Annotated[
+        list[str] | None, typer.Option(metavar="COLUMN", help="The results. Repeat for replicates.  [default: value]")
+    ] = None,
+    percent: Percent = None,
+    missing: Missing = None,
     encoding: Encoding = None,
     sheet: Sheet = None,
 ) -> None:
     """Add earlier or extra results. They cost no budget."""
-    tally = linfact_cli.Campaign(folder).add(file, value=value, encoding=encoding, sheet=sheet)
+    tally = linfact_cli.Campaign(folder).add(
+        file, value=value or "value", encoding=encoding, sheet=sheet, percent=percent, missing=words(missing)
+    )
     print(f"{tally.new:,} added, {tally.repeated:,} repeated, {tally.empty:,} empty")
     if tally.new:
         note(

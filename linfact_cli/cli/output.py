@@ -13,6 +13,12 @@ from linfact_cli.errors import one_line
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The table's code page, such as cp1250.")]
 Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The workbook's sheet, if several could be the table.")]
+Percent = Annotated[
+    str | None, typer.Option(metavar="points|fraction", help="Whether a cell that shows 20% is 20 or 0.2.")
+]
+Missing = Annotated[
+    list[str] | None, typer.Option(metavar="WORD", help="A word that means no value, such as n.d. May be repeated.")
+]
 
 
 def note(message: str) -> None:
@@ -20,8 +26,14 @@ def note(message: str) -> None:
     print(message, file=sys.stderr)
 
 
-def split(names: str) -> list[str]:
-    return [name.strip() for name in names.split(",") if name.strip()]
+def split(flags: list[str] | None) -> list[str]:
+    """The names of a flag that takes A,B. A repeated flag adds to them."""
+    return [name.strip() for names in flags or () for name in names.split(",") if name.strip()]
+
+
+def words(flags: list[str] | None) -> list[str]:
+    """Like `split`, for words that may hold a comma themselves."""
+    return [*(flags or ()), *split(flags)]
 
 
 def print_json(content: object) -> None:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, TypeVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
 
 from linfact_cli import limits
 from linfact_cli.core.digest import digest
@@ -19,7 +19,7 @@ from linfact_cli.experiment.bundled import find_config
 from linfact_cli.experiment.document import Document, Place, explain
 from linfact_cli.experiment.registry import BUILT_IN, Entry, OptionError, describe_exception, make_entry
 from linfact_cli.settings import GRID_KEYS, KINDS, Setting
-from linfact_cli.settings.base import Label
+from linfact_cli.settings.base import AS_LIST, Label, Loaded
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -36,9 +36,6 @@ def _folder_name(name: str) -> str:
     return name
 
 
-_AS_LIST = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
-
-
 class Header(BaseModel):
     """A config's top level."""
 
@@ -47,8 +44,8 @@ class Header(BaseModel):
     name: Annotated[Label, AfterValidator(_folder_name)]
     seed: Annotated[Whole, Field(ge=0)] = 0
     trials: Count = 100
-    delta: Annotated[list[Probability], Field(min_length=1), _AS_LIST, AfterValidator(_distinct)] = [0.05]
-    max_samples: Annotated[list[Count], Field(min_length=1), _AS_LIST, AfterValidator(_distinct)] = [10**10]
+    delta: Annotated[list[Probability], Field(min_length=1), AS_LIST, AfterValidator(_distinct)] = [0.05]
+    max_samples: Annotated[list[Count], Field(min_length=1), AS_LIST, AfterValidator(_distinct)] = [10**10]
     settings: Annotated[list[Any], Field(min_length=1)]
     algorithms: Annotated[list[Any], Field(min_length=1)]
 
@@ -59,10 +56,10 @@ class _Naming(BaseModel):
 
 
 class _OwnLimits(BaseModel):
-    """The keys of the top level that one algorithm may set for itself."""
+    """The keys of the top level that one algorithm may set for itself. Only those that it gives are used."""
 
-    max_samples: Count | None = None
-    trials: Count | None = None
+    max_samples: Count = 1
+    trials: Count = 1
 
 
 @dataclass(frozen=True)
@@ -109,19 +106,21 @@ def load_config(
     _check_run_size(header, sum(setting.instances for _, setting in grid.values()), chosen, document)
 
     values = 0
+    loaded: Loaded = {}
     for index, setting in grid.values():
         with document.at("settings", index):
             if download:
                 setting.fetch(document.path.parent)
-            values += setting.prepare(document.path.parent)
+            values += setting.prepare(document.path.parent, loaded)
             limits.check_limit(values, limits.RUN_VALUES, "feature values over all instances")
     problems = []
     for label, (index, setting) in grid.items():
         with document.at("settings", index):
             problems.append(Problem(label, setting, digest(setting.parameters()), list(setting.build(header.seed))))
+    chosen_labels = {entry.label for entry in chosen}
     for index, entry in enumerate(entries):
         largest_cap = max(entry.caps(header.max_samples))
-        _check_pairing(entry, problems if entry in chosen else [], largest_cap, document, index)
+        _check_pairing(entry, problems if entry.label in chosen_labels else [], largest_cap, document, index)
     for problem in problems:
         tied = [index for index, instance in enumerate(problem.instances) if instance.alpha == 0]
         if tied:
@@ -148,6 +147,7 @@ def _validate(model: type[Model], content: dict[str, Any], document: Document, p
 def _expand_settings(header: Header, document: Document) -> dict[str, tuple[int, Setting]]:
     """Every point of every grid by its label, with the index of the entry that it came from."""
     grid: dict[str, tuple[int, Setting]] = {}
+    listed_values = 0
     for index, raw in enumerate(header.settings):
         place = ("settings", index)
         if not isinstance(raw, dict) or "kind" not in raw:
@@ -156,9 +156,14 @@ def _expand_settings(header: Header, document: Document) -> dict[str, tuple[int,
         if kind not in KINDS:
             raise document.error((*place, "kind"), f"unknown kind {kind!r}. {suggest(kind, KINDS)}")
         swept = [key for key in GRID_KEYS if isinstance(raw.get(key), list) and raw[key]]
+        axes = [raw[key] for key in swept]
+        count = math.prod(map(len, axes))
+        first = _validate(KINDS[kind], raw | {key: raw[key][0] for key in swept}, document, place)
+        listed_values += count * first.listed_values()
         with document.at(*place):
-            limits.check_limit(len(grid) + math.prod(len(raw[key]) for key in swept), limits.SETTINGS, "settings")
-        for point in itertools.product(*(raw[key] for key in swept)):
+            limits.check_limit(len(grid) + count, limits.SETTINGS, "settings")
+            limits.check_limit(listed_values, limits.RUN_VALUES, "feature values over all instances")
+        for point in itertools.product(*axes):
             setting = _validate(KINDS[kind], raw | dict(zip(swept, point, strict=True)), document, place)
             label = setting.name(swept)
             if label in grid:
@@ -169,6 +174,7 @@ def _expand_settings(header: Header, document: Document) -> dict[str, tuple[int,
 
 def _read_algorithms(header: Header, document: Document) -> list[Entry]:
     entries: dict[str, Entry] = {}
+    by_name: dict[str, Entry] = {}
     for index, raw in enumerate(header.algorithms):
         given = raw if isinstance(raw, dict) else {"name": raw}
         naming = _validate(_Naming, given, document, ("algorithms", index))
@@ -177,8 +183,18 @@ def _read_algorithms(header: Header, document: Document) -> list[Entry]:
         with document.at("algorithms", index):
             if label in entries:
                 raise InputError(f"the label {label!r} is used twice. Give one of them its own label.")
-            entry = make_entry(naming.name, label, options, document.path.parent)
+            if naming.name not in by_name:
+                by_name[naming.name] = make_entry(naming.name, document.path.parent)
+        default = by_name[naming.name]
+        entry = replace(default, label=label, options=default.options | options)
         entries[label] = _with_own_limits(entry, document, index)
+    _check_budgets(entries, document)
+    return list(entries.values())
+
+
+def _check_budgets(entries: dict[str, Entry], document: Document) -> None:
+    """A budget that names a label must lead, perhaps through others, to an algorithm that needs none."""
+    sound: set[str] = set()
     for index, entry in enumerate(entries.values()):
         source, place = entry.budget_source, ("algorithms", index, "budget")
         if source is not None and source not in entries:
@@ -186,19 +202,21 @@ def _read_algorithms(header: Header, document: Document) -> list[Entry]:
             raise document.error(
                 place, f"the budget names {source!r}, which is not in this config. {others} Or give a number."
             )
-        for _ in entries:
-            source = entries[source].budget_source if source in entries else None
-        if source is not None:
-            raise document.error(place, "the budgets refer to each other in a circle. Give one of them a number.")
-    return list(entries.values())
+        chain = {entry.label}
+        while source in entries and source not in sound:
+            if source in chain:
+                raise document.error(place, "the budgets refer to each other in a circle. Give one of them a number.")
+            chain.add(source)
+            source = entries[source].budget_source
+        sound |= chain
 
 
 def _with_own_limits(entry: Entry, document: Document, index: int) -> Entry:
     """An entry's `max_samples` and `trials` are the runner's, unless a user's class takes an option of that name."""
     own = {key: entry.options[key] for key in _OwnLimits.model_fields if key in entry.options and not entry.takes(key)}
-    checked = _validate(_OwnLimits, own, document, ("algorithms", index))
+    checked = _validate(_OwnLimits, own, document, ("algorithms", index)).model_dump(exclude_unset=True)
     options = {key: value for key, value in entry.options.items() if key not in own}
-    return replace(entry, options=options, max_samples=checked.max_samples, trials=checked.trials)
+    return replace(entry, options=options, **checked)
 
 
 def _check_run_size(header: Header, instances: int, entries: list[Entry], document: Document) -> None:
@@ -216,14 +234,16 @@ def _check_run_size(header: Header, instances: int, entries: list[Entry], docume
 def _choose(entries: list[Entry], labels: Sequence[str]) -> list[Entry]:
     """The entries with these labels, and those that their budgets come from."""
     known = {entry.label: entry for entry in entries}
-    wanted = list(labels) or [""]
-    for label in wanted:
+    waiting = list(labels) or [""]
+    wanted = set(waiting)
+    for label in waiting:
         if label not in known:
             raise InputError(f"--algorithms: the config has no algorithm {label!r}. {suggest(label, known)}")
         source = known[label].budget_source
         if source is not None and source not in wanted:
             warn(f"{source} runs too, because {label} takes its budget from it.")
-            wanted.append(source)
+            waiting.append(source)
+            wanted.add(source)
     return [entry for entry in entries if entry.label in wanted]
 
 

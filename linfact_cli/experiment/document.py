@@ -33,7 +33,18 @@ _WORDS = {
 _WHOLE = re.compile(r"[+-]?\d[\d_]{0,99}(?<!_)", re.ASCII)
 _REAL = re.compile(r"[+-]?((\d[\d_]*\.?\d*|\.\d+)(e[+-]?\d+)?|\.?(inf|nan))", re.ASCII | re.I)
 _TEXT_KEYS = {"name", "label"}
-_SETTING_TEXT_KEYS = {"path", "contributions", "features", "value", "categorical", "sheet", "encoding", "url", "sha256"}
+_SETTING_TEXT_KEYS = {
+    "path",
+    "contributions",
+    "features",
+    "value",
+    "categorical",
+    "missing",
+    "sheet",
+    "encoding",
+    "url",
+    "sha256",
+}
 
 
 class Document:

@@ -18,7 +18,7 @@ from linfact_cli.experiment.store import Store
 from linfact_cli.files import write_json
 from linfact_cli.results.layout import FORMAT_VERSION, MANIFEST, SUMMARY, SUMMARY_COLUMNS, TRIAL_COLUMNS, TRIALS
 from linfact_cli.results.summary import Summary
-from linfact_cli.tables import write_table
+from linfact_cli.tables import write_stored
 
 
 def export(folder: Path, config: Config, cells: list[Cell], store: Store, facts: dict[str, Any]) -> None:
@@ -38,14 +38,14 @@ def export(folder: Path, config: Config, cells: list[Cell], store: Store, facts:
                     )
                 yield setting, cell.index, trial, algorithm, delta, cap, cell.instance.epsilon, *result
 
-    write_table(folder / TRIALS, TRIAL_COLUMNS, rows())
+    write_stored(folder / TRIALS, TRIAL_COLUMNS, rows())
     lines = []
     for group, summary in summaries.items():
         bounds = [lower_bound(time, group[2]) or math.inf for time in times[group[0]]]
         mean_bound = statistics.fmean(bounds) if math.inf not in bounds else None
         line = dict(zip(SUMMARY_COLUMNS, group, strict=False)) | summary.columns() | {"lower_bound": mean_bound}
         lines.append([line[column] for column in SUMMARY_COLUMNS])
-    write_table(folder / SUMMARY, SUMMARY_COLUMNS, lines)
+    write_stored(folder / SUMMARY, SUMMARY_COLUMNS, lines)
     write_json(folder / MANIFEST, _manifest(config) | facts | {"wall_seconds": round(store.wall_seconds(), 2)})
     for algorithm, failure in first_failures.items():
         warn(f"{algorithm} failed, first at {failure}")

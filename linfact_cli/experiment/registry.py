@@ -4,6 +4,7 @@ import inspect
 import re
 import traceback
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, cast
 
@@ -73,6 +74,8 @@ class Entry:
         module, _, attribute = BUILT_IN.get(self.name, self.name).partition(":")
         try:
             loaded = import_module(module, self.sources)
+        except SyntaxError as error:
+            raise InputError(f"{error.filename}, line {error.lineno}: {error.msg}.") from None
         except (Exception, SystemExit) as error:
             raise InputError(f"importing {module} failed: {describe_exception(error)}") from None
         found = getattr(loaded, attribute, None)
@@ -85,11 +88,12 @@ class Entry:
 
     def arguments(self) -> dict[str, Any]:
         """The options, checked and converted by the annotations on the class's constructor."""
-        parameters, open_ended = _parameters(self.load())
+        algorithm = self.load()
+        parameters, open_ended = _parameters(algorithm)
         checked = dict(self.options)
         for option, value in self.options.items():
             if option in parameters:
-                checked[option] = _convert(parameters[option], value)
+                checked[option] = _convert(algorithm, option, value)
             elif not open_ended:
                 hint = suggest(option, parameters) if parameters else "It takes none."
                 raise OptionError(option, f"{self.name} has no option {option!r}. {hint}")
@@ -107,17 +111,18 @@ class Entry:
         return defaults | self.options
 
 
-def make_entry(name: str, label: str, options: dict[str, Any], folder: Path) -> Entry:
+def make_entry(name: str, folder: Path) -> Entry:
+    """The algorithm as it runs when a config gives only its name."""
     if name not in BUILT_IN and not re.fullmatch(r"\w+(\.\w+)*:\w+", name):
         raise InputError(f'unknown algorithm {name!r}. {suggest(name, BUILT_IN)} Your own is named "module:Class".')
-    entry = Entry(name, label, options, {} if name in BUILT_IN else snapshot(name.partition(":")[0], folder))
+    entry = Entry(name, name, {}, {} if name in BUILT_IN else snapshot(name.partition(":")[0], folder))
     budget = getattr(entry.load(), "default_budget", None)
-    return replace(entry, options={"budget": budget} | options) if budget else entry
+    return replace(entry, options={"budget": budget}) if budget else entry
 
 
 def list_algorithms() -> dict[str, dict[str, Any]]:
     """Each built-in algorithm's `description`, and its `options` with their defaults."""
-    entries = [make_entry(name, name, {}, Path()) for name in BUILT_IN]
+    entries = [make_entry(name, Path()) for name in BUILT_IN]
     return {
         entry.name: {
             "description": (entry.load().__doc__ or "").partition("\n")[0],
@@ -139,6 +144,7 @@ def describe_exception(error: BaseException) -> str:
     return f"{type(error).__name__}: {text}{place}"
 
 
+@lru_cache
 def _parameters(algorithm: type) -> tuple[dict[str, inspect.Parameter], bool]:
     """The constructor's named parameters, and whether it takes any other keyword too."""
     try:
@@ -150,13 +156,23 @@ def _parameters(algorithm: type) -> tuple[dict[str, inspect.Parameter], bool]:
     return named, any(p.kind is p.VAR_KEYWORD for p in listed)
 
 
-def _convert(parameter: inspect.Parameter, value: object) -> object:
-    annotation = parameter.annotation
-    if annotation is parameter.empty or isinstance(annotation, str):
-        return value
+def _convert(algorithm: type, option: str, value: object) -> object:
+    checker = _checker(algorithm, option)
     try:
-        return TypeAdapter(annotation, config=ConfigDict(allow_inf_nan=False)).validate_python(value)
+        return value if checker is None else checker.validate_python(value)
     except ValidationError as error:
-        raise OptionError(parameter.name, explain(error)[1]) from None
-    except PydanticUserError:  # a type that YAML cannot spell; the constructor is the judge
+        raise OptionError(option, explain(error)[1]) from None
+    except PydanticUserError:  # a name in its type is not defined
         return value
+
+
+@lru_cache
+def _checker(algorithm: type, option: str) -> TypeAdapter[Any] | None:
+    """None where the constructor is the judge."""
+    annotation = _parameters(algorithm)[0][option].annotation
+    if annotation is inspect.Parameter.empty or isinstance(annotation, str):
+        return None
+    try:
+        return TypeAdapter(annotation, config=ConfigDict(allow_inf_nan=False))
+    except PydanticUserError:  # a type that YAML cannot spell
+        return None

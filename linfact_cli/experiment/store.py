@@ -6,15 +6,16 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
-import filelock
 import numpy as np
 
 from linfact_cli.core.arrays import Ints
 from linfact_cli.errors import InputError, RunError
 from linfact_cli.files import make_folder, read_versioned
-from linfact_cli.results.layout import FORMAT_VERSION, MANIFEST, SUMMARY, TRIALS, Result
+from linfact_cli.locks import BusyError, lock_folder
+from linfact_cli.results.layout import FORMAT_VERSION, MANIFEST, SUMMARY, SUMMARY_COLUMNS, TRIAL_COLUMNS, TRIALS, Result
+from linfact_cli.tables import check_own_table
 
-STORE, _LOCK = "store.sqlite", ".linfact.lock"
+STORE = "store.sqlite"
 _APPLICATION = int.from_bytes(b"LinF")
 _COLUMNS = ", ".join(Result._fields)
 
@@ -52,24 +53,21 @@ class Store:
 
 @contextmanager
 def open_store(folder: Path, *, fresh: bool) -> Iterator[Store]:
-    """Lock the folder and open its store. The system drops the lock of a process that dies."""
+    """Lock the folder and open its store."""
     path = folder / STORE
-    if (folder / MANIFEST).exists():
-        read_versioned(folder / MANIFEST, FORMAT_VERSION)
-    elif not path.exists():
-        for name in (TRIALS, SUMMARY):
-            if (folder / name).exists():
-                raise InputError(f"{folder / name}: linfact did not write this file. Move it, or choose another --out.")
+    _check_is_ours(folder)
     make_folder(folder)
     try:
         with ExitStack() as stack:
-            stack.enter_context(filelock.FileLock(folder / _LOCK, timeout=0))
-            database = stack.enter_context(closing(sqlite3.connect(path)))
+            can_lock = stack.enter_context(lock_folder(folder, seconds=0))
+            # Where we cannot lock, SQLite cannot either. It need not, since we have the folder to ourselves.
+            address = path if can_lock else f"{path.absolute().as_uri()}?vfs=unix-none"
+            database = stack.enter_context(closing(sqlite3.connect(address, uri=not can_lock)))
             _prepare(database, path, fresh)
             yield Store(database)
-    except filelock.Timeout:
+    except BusyError as busy:
         raise InputError(
-            f"{folder}: another linfact run is using this folder. Wait, or choose another --out."
+            f"{folder}: another linfact run is using this folder. Wait, or choose another --out.{busy}"
         ) from None
     except (sqlite3.OperationalError, OSError) as error:
         raise RunError(
@@ -78,6 +76,18 @@ def open_store(folder: Path, *, fresh: bool) -> Iterator[Store]:
         ) from None
     except sqlite3.DatabaseError as error:
         raise InputError(f"{path}: not a usable store ({error}). Move it away to start over.") from None
+
+
+def _check_is_ours(folder: Path) -> None:
+    """A run's folder is ours with its tables in any state, so that a damaged one is mended. A link leads out of it."""
+    if (folder / MANIFEST).exists():
+        read_versioned(folder / MANIFEST, FORMAT_VERSION)
+    started = (folder / MANIFEST).exists() or (folder / STORE).exists()
+    for name, columns in ((TRIALS, TRIAL_COLUMNS), (SUMMARY, SUMMARY_COLUMNS)):
+        if (folder / name).is_symlink():
+            check_own_table(folder / name, columns)
+        elif (folder / name).exists() and not started:
+            raise InputError(f"{folder / name}: linfact did not write this file. Move it, or choose another --out.")
 
 
 def _prepare(database: sqlite3.Connection, path: Path, fresh: bool) -> None:

@@ -1,13 +1,14 @@
 """Results that the campaign did not ask for, checked before any of them is added."""
 
-import math
 from collections import Counter
 from typing import NamedTuple
 
+import numpy as np
+
 from linfact_cli.errors import warn
-from linfact_cli.lab.lookup import arms_of_rows
+from linfact_cli.lab.lookup import arm_columns, arms_of_rows
 from linfact_cli.lab.notebook import Entry, Notebook, now
-from linfact_cli.tables import Table
+from linfact_cli.tables import Conventions, Table, read_values
 
 _Result = tuple[int, str]
 """An arm, and its value to the digits that survive a spreadsheet."""
@@ -21,13 +22,15 @@ class Added(NamedTuple):
     empty: int
 
 
-def check_results(table: Table, value_column: str, notebook: Notebook) -> tuple[list[Entry], Added]:
-    """The log entries that the file adds."""
+def check_results(
+    table: Table, columns: list[str], notebook: Notebook, conventions: Conventions
+) -> tuple[list[Entry], Added]:
+    """The log entries that the file adds. Several `columns` of values are replicates."""
     _refuse_own_sheet(table, notebook)
-    cells = table.numbers(value_column, allow_empty=True).tolist()
-    filled = [row for row, value in enumerate(cells) if not math.isnan(value)]
-    values = [cells[row] for row in filled]
-    arms = arms_of_rows(notebook.question, table.only(filled))
+    cells = read_values(table, columns, arm_columns(notebook.question, table), conventions)
+    filled = ~np.isnan(cells)
+    values = cells[filled].tolist()
+    arms = arms_of_rows(notebook.question, table.only(filled.nonzero()[0].tolist()), conventions.percent)
     known = _already_added(Counter(map(_result, arms, values)), notebook)
 
     batch, time = max(notebook.additions, default=0) + 1, now()
@@ -43,7 +46,7 @@ def check_results(table: Table, value_column: str, notebook: Notebook) -> tuple[
             f"{table.path}: {repeated:,} of its rows were added before, so only the other {len(entries):,} are new. "
             "If one of those corrects a value, withdraw the old one: measurements.csv has its name."
         )
-    return entries, Added(len(entries), repeated, len(cells) - len(values))
+    return entries, Added(len(entries), repeated, cells.size - len(values))
 
 
 def _result(arm: int, value: float) -> _Result:

@@ -29,8 +29,10 @@ from linfact_cli.lab.steering import (
     steer,
     warn_if_contradicted,
 )
-from linfact_cli.tables import read_table
-from linfact_cli.tables.features import feature_matrix
+from linfact_cli.tables import Conventions, read_table
+from linfact_cli.tables.features import feature_shape
+from linfact_cli.tables.numbers import check_percent
+from linfact_cli.tables.values import listed, read_with_values
 
 
 class Measurement(NamedTuple):
@@ -67,18 +69,21 @@ class Campaign:
         plate: int = PLATE,
         conditions: bool | None = None,
         combine: bool = False,
+        percent: str | None = None,
     ) -> Self:
         """Start a campaign on the table `arms`. `seed` fixes its random choices."""
         named = named_method(method, budget)
         check_terms(named or "pooled", sigma, budget)
+        check_percent(percent)
         if combine and id:
             raise InputError("--combine names the arms after their choices, so it takes no --id.")
         table = read_table(Path(arms), [*([id] if id else []), *(features or ())], encoding=encoding, sheet=sheet)
         if combine:
-            library = combining.combine(table, features, categorical)
+            library = combining.combine(table, features, categorical, percent)
         else:
-            library = read_arms(table, id, features, categorical)
-        feature_matrix(library.features)  # refuses a model that is too large
+            library = read_arms(table, id, features, categorical, percent)
+        with table.blamed():
+            feature_shape(library.features)  # refuses a model that is too large
         question = from_options(
             Question,
             epsilon=epsilon,
@@ -129,12 +134,16 @@ class Campaign:
         correct: bool = False,
         encoding: str | None = None,
         sheet: str | None = None,
+        percent: str | None = None,
+        missing: Sequence[str] = (),
     ) -> Recorded:
         """Record a filled sheet, all of it or none. `correct` lets its values replace recorded ones."""
         table = read_table(Path(file), ("measurement", "value"), encoding=encoding, sheet=sheet)
         with locked(self.folder):
             notebook = Notebook(self.folder)
-            entries, tally = check_sheet(table, notebook, correct)
+            entries, tally = check_sheet(
+                table, notebook, correct, Conventions(percent, missing, notebook.question.scale)
+            )
             notebook.add_entries(entries)
         warn_if_contradicted(notebook)
         return tally
@@ -143,15 +152,18 @@ class Campaign:
         self,
         file: str | os.PathLike[str],
         *,
-        value: str = "value",
+        value: str | Sequence[str] = "value",
         encoding: str | None = None,
         sheet: str | None = None,
+        percent: str | None = None,
+        missing: Sequence[str] = (),
     ) -> Added:
-        """Add results that were not asked for, from the column `value`: all of them or none."""
-        table = read_table(Path(file), (value,), encoding=encoding, sheet=sheet)
+        """Add results that were not asked for, from the column or columns `value`: all of them or none."""
+        table, columns = read_with_values(Path(file), (), listed(value), encoding=encoding, sheet=sheet)
         with locked(self.folder):
             notebook = Notebook(self.folder)
-            entries, tally = check_results(table, value, notebook)
+            conventions = Conventions(percent, missing, notebook.question.scale)
+            entries, tally = check_results(table, columns, notebook, conventions)
             terms = notebook.question.current
             if terms.method == "screen" and terms.budget is not None:
                 check_screen_size(notebook, terms.budget, {notebook.question.indices[entry.arm] for entry in entries})

@@ -13,10 +13,12 @@ from linfact_cli.tables.features import Columns, Level, as_typed, column_width, 
 _LONGEST_ID = 60  # characters; joined SMILES are past this, and would drown a sheet
 
 
-def combine(table: Table, features: Sequence[str] | None, categorical: Sequence[str]) -> Library:
+def combine(table: Table, features: Sequence[str] | None, categorical: Sequence[str], percent: str | None) -> Library:
     """The columns may differ in length. An arm is named after its choices, or numbered where that is unwieldy."""
     names = [table.header[table.position(name)] for name in (table.columns if features is None else features)]
-    choices = {name: _choices(table, name, categorical) for name in names}
+    with table.blamed():
+        check_shape(1, len(names))
+    choices = {name: _choices(table, name, categorical, percent) for name in names}
     if not choices:
         raise InputError(f"{table.path}: there are no columns to combine. Name them with --features.")
     arms = math.prod(map(len, choices.values()))
@@ -34,11 +36,11 @@ def combine(table: Table, features: Sequence[str] | None, categorical: Sequence[
     return Library(ids, columns, None)
 
 
-def _choices(table: Table, column: str, categorical: Sequence[str]) -> list[Level]:
+def _choices(table: Table, column: str, categorical: Sequence[str], percent: str | None) -> list[Level]:
     filled = [row for row, cell in enumerate(table.cells(column)) if cell]
     if not filled:
         raise InputError(f"{table.path}: the column {column!r} lists no choices. Fill it in or remove it.")
-    levels: Sequence[Level] = read_features(table.only(filled), [column], categorical)[column]
+    levels: Sequence[Level] = read_features(table.only(filled), [column], categorical, percent)[column]
     distinct = list(dict.fromkeys(levels))
     if len(distinct) < len(levels):
         shown = abridge(str(as_typed(level)) for level in distinct)

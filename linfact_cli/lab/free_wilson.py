@@ -1,41 +1,21 @@
-"""The Free-Wilson fit: activity as a base value plus one contribution per site."""
+"""`fit`: from a table of measurements to Free-Wilson contributions and predictions."""
 
-import heapq
-import math
 import os
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
 from linfact_cli.core.arrays import Floats
-from linfact_cli.core.linear import least_squares
-from linfact_cli.errors import InputError
+from linfact_cli.errors import InputError, warn
 from linfact_cli.files import make_folder
-from linfact_cli.limits import check_shape
-from linfact_cli.tables import Table, read_table, write_table
-from linfact_cli.tables.contributions import BASE, COLUMNS, is_base
+from linfact_cli.lab.regression import Contribution, Prediction, Regression
+from linfact_cli.tables import Conventions, Table, check_own_table, read_values, write_table
+from linfact_cli.tables.contributions import COLUMNS, is_base
+from linfact_cli.tables.values import listed, read_with_values
 
-Compound = tuple[str, ...]
-
-
-class Contribution(NamedTuple):
-    site: str
-    substituent: str
-    contribution: float
-    standard_error: float | None
-    """None where the fit leaves no residual to estimate σ from; 0 for a site's reference."""
-    measurements: int
-
-
-class Prediction(NamedTuple):
-    compound: Compound
-    activity: float
-    standard_error: float | None
+_HEADER = (*COLUMNS, "standard_error", "count")
 
 
 @dataclass(frozen=True)
@@ -51,122 +31,89 @@ class FreeWilsonFit:
     inseparable: list[tuple[str, str]]
     """The (site, substituent) pairs whose contributions are confounded with others."""
     best_unmeasured: list[Prediction]
+    untested: int = 0
+    """Rows with no value."""
 
 
 def fit(
     table: str | os.PathLike[str],
     *,
     sites: Sequence[str],
-    activity: str,
+    activity: str | Sequence[str],
     out: str | os.PathLike[str] | None = None,
     log: bool = False,
     top: int = 10,
     encoding: str | None = None,
     sheet: str | None = None,
+    minimize: bool = False,
+    percent: str | None = None,
+    missing: Sequence[str] = (),
 ) -> FreeWilsonFit:
-    """Fit measurements with one column per site, and write the contributions to `out`. Higher activity is better."""
-    if not sites or top < 0:
-        raise InputError("--sites needs at least one column, and --top cannot be negative.")
-    source = read_table(Path(table), [*sites, activity], encoding=encoding, sheet=sheet)
-    positions = [source.position(name) for name in (*sites, activity)]
+    """Fit measurements with one column per site, and write the contributions to `out`.
+
+    Several `activity` columns are replicates. Higher is better, unless `minimize` is set.
+    """
+    if not sites or not activity or top < 0:
+        raise InputError("--sites and --activity each need a column, and --top cannot be negative.")
+    conventions = Conventions(percent, missing)
+    source, activities = read_with_values(Path(table), sites, listed(activity), encoding=encoding, sheet=sheet)
+    positions = [source.position(name) for name in (*sites, *activities)]
     if len(set(positions)) < len(positions):
         raise InputError(f"{table}: a column is named twice in --sites and --activity. Name each once.")
-    if out is not None and Path(out).exists() and Path(out).samefile(table):
-        raise InputError(f"{out}: --out would overwrite the measurements. Choose another file.")
-    names = [source.header[position] for position in positions[:-1]]
-    compounds = list(zip(*map(source.names, names), strict=True))
-    for row, compound in enumerate(compounds):
-        for site in (site for site, name in zip(names, compound, strict=True) if is_base(site, name)):
-            raise source.error(
-                row, site, "the name 'base' at the site 'base' is kept for the parent molecule. Rename it."
-            )
-    result = _fit(names, compounds, _activities(source, activity, log), top)
+    if out is not None:
+        _check_output(Path(out), source)
+
+    site_names = [source.header[source.position(site)] for site in sites]
+    values = _activities(source, activities, site_names, conventions, log)
+    rows, columns = np.nonzero(~np.isnan(values))
+    tested = source.only(rows.tolist())  # a row once for each of its values
+    substituents = [_substituents(tested, site) for site in site_names]
+    with source.blamed():
+        model = Regression(site_names, substituents, values[rows, columns])
+
+    contributions, inseparable = model.contributions()
+    predictions, complete = model.best_unmeasured(top, minimize=minimize)
+    if not complete:
+        warn(f"{table}: the data split into too many series to combine. Only the measured series were searched.")
     if out is not None:
         make_folder(Path(out).parent)
-        write_table(Path(out), (*COLUMNS, "standard_error", "count"), result.contributions)
-    return result
-
-
-def _activities(table: Table, column: str, log: bool) -> Floats:
-    values = table.numbers(column)
-    if log and values.min() <= 0:
-        row = int((values <= 0).argmax())
-        raise table.error(row, column, f"--log needs concentrations above 0, but this is {values[row]:g}.")
-    return -np.log10(values) if log else values
-
-
-def _fit(sites: list[str], compounds: list[Compound], values: Floats, top: int) -> FreeWilsonFit:
-    tallies = [Counter(column) for column in zip(*compounds, strict=True)]
-    commonest = tuple(tally.most_common(1)[0][0] for tally in tallies)
-    levels = [(site, name) for site, tally in enumerate(tallies) for name, _ in tally.most_common()]
-    columns = {level: k for k, level in enumerate(levels)}
-    check_shape(len(compounds), len(levels))
-
-    def indicators(listed: Sequence[Compound]) -> Floats:
-        matrix = np.zeros((len(listed), len(levels)))
-        for row, compound in enumerate(listed):
-            matrix[row, [columns[level] for level in enumerate(compound)]] = 1
-        return matrix
-
-    design = indicators(compounds)
-    solved = least_squares(design, np.ones(len(values)), values)
-    rank = solved.factor.shape[1]
-    squares = float(np.sum((values - design @ solved.theta) ** 2))
-    sigma = math.sqrt(squares / (len(values) - rank)) if len(values) > rank else None
-
-    def error(variance: float) -> float | None:
-        return None if sigma is None else _tidy(sigma * math.sqrt(variance))
-
-    # Each site's commonest substituent is its zero, unless the data cannot predict that combination.
-    parent = commonest
-    if np.isinf(solved.variances(indicators([parent]))[0]):
-        parent = max(compounds, key=lambda compound: sum(tally[n] for tally, n in zip(tallies, compound, strict=True)))
-    swaps = indicators([(*parent[:site], name, *parent[site + 1 :]) for site, name in levels]) - indicators([parent])
-    contrasts = np.vstack([indicators([parent]), swaps])
-    labels = [(BASE, BASE, len(values)), *((sites[site], name, tallies[site][name]) for site, name in levels)]
-    kept, inseparable = [], []
-    for (site, name, count), value, variance in zip(
-        labels, contrasts @ solved.theta, solved.variances(contrasts), strict=True
-    ):
-        if np.isinf(variance):
-            inseparable.append((site, name))
-        else:
-            kept.append(Contribution(site, name, _tidy(value), error(variance), count))
-
-    measured = set(compounds)
-    options = [[row for row in kept[1:] if row.site == site] for site in sites]
-    best = list(islice((compound for compound in _by_activity(options) if compound not in measured), top))
-    predictions = zip(best, indicators(best) @ solved.theta, solved.variances(indicators(best)), strict=True)
-    spread = float(np.var(values)) * len(values)
+        write_table(Path(out), _HEADER, contributions)
     return FreeWilsonFit(
-        sites=sites,
-        measurements=len(values),
-        columns=1 + len(levels) - len(sites),
-        rank=rank,
-        r_squared=1 - squares / spread if np.ptp(values) else None,
-        sigma=sigma,
-        contributions=kept,
+        sites=site_names,
+        measurements=len(rows),
+        columns=model.columns,
+        rank=model.rank,
+        r_squared=model.r_squared,
+        sigma=model.sigma,
+        contributions=contributions,
         inseparable=inseparable,
-        best_unmeasured=[
-            Prediction(compound, _tidy(value), error(variance)) for compound, value, variance in predictions
-        ],
+        best_unmeasured=predictions,
+        untested=int(np.isnan(values).all(axis=1).sum()),
     )
 
 
-def _tidy(value: float) -> float:
-    return float(f"{value:.10g}") + 0.0
+def _check_output(out: Path, source: Table) -> None:
+    if out.exists() and out.samefile(source.path):
+        raise InputError(f"{out}: --out would overwrite the measurements. Choose another file.")
+    check_own_table(out, _HEADER)
 
 
-def _by_activity(options: list[list[Contribution]]) -> Iterator[Compound]:
-    """Every compound from the best down, without enumerating those never reached."""
-    ranked = [sorted(site, key=lambda row: -row.contribution) for site in options]
-    first = (0,) * len(ranked)
-    frontier, seen = [(0.0, first)], {first}
-    while frontier:
-        loss, choice = heapq.heappop(frontier)
-        yield tuple(site[k].substituent for site, k in zip(ranked, choice, strict=True))
-        for index, (site, k) in enumerate(zip(ranked, choice, strict=True)):
-            following = (*choice[:index], k + 1, *choice[index + 1 :])
-            if k + 1 < len(site) and following not in seen:
-                seen.add(following)
-                heapq.heappush(frontier, (loss + site[k].contribution - site[k + 1].contribution, following))
+def _activities(table: Table, columns: list[str], sites: list[str], conventions: Conventions, log: bool) -> Floats:
+    values = read_values(table, columns, sites, conventions)
+    if np.isnan(values).all():
+        raise table.error(0, columns[0], "no row has a value, so there is nothing to fit.")
+    if log and (values <= 0).any():
+        row, column = np.argwhere(values <= 0)[0]
+        problem = f"--log needs concentrations above 0, but this is {values[row, column]:g}."
+        raise table.error(row, columns[column], problem)
+    return -np.log10(values) if log else values
+
+
+def _substituents(table: Table, site: str) -> list[str]:
+    names = table.names(site, fix="Write H where a site is unsubstituted.")
+    reserved = next((name for name in dict.fromkeys(names) if is_base(site, name)), None)
+    if reserved is not None:
+        problem = "the name 'base' at the site 'base' is kept for the parent molecule. Rename it."
+        raise table.error(names.index(reserved), site, problem)
+    table.warn_of_slips(site, names)
+    return names

@@ -6,10 +6,9 @@ from pathlib import Path
 from string import ascii_uppercase
 from typing import Any, NamedTuple
 
-from linfact_cli.errors import InputError
 from linfact_cli.lab.question import Question
-from linfact_cli.tables import starts_with, write_table
-from linfact_cli.tables.grid import fold
+from linfact_cli.tables import write_table
+from linfact_cli.tables.cells import fold
 
 _SHEET_COLUMNS = ("measurement", "arm", "value")
 _STATUS_COLUMNS = ("arm", "state", "guess", "chance", "estimate", "low", "high", "samples", "measured")
@@ -55,8 +54,6 @@ def _condition_headers(question: Question, ours: Sequence[str]) -> list[str]:
 def write_status(path: Path, question: Question, status: dict[str, Any]) -> None:
     """Write every arm. Only such a table is replaced, and not once the user has added a column to it."""
     header = [*_STATUS_COLUMNS, *_condition_headers(question, _STATUS_COLUMNS)]
-    if path.exists() and not starts_with(path, header):
-        raise InputError(f"{path} already exists, and is not a table that `status` wrote. Choose a new name.")
     guessed = set(status["guess"])
     rows = []
     for facts in status["arms"]:

@@ -1,15 +1,14 @@
 """Finding the arms that a user means: by name, or by their conditions."""
 
-import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from linfact_cli.errors import InputError, abridge, suggest
+from linfact_cli.lab.levels import Levels
 from linfact_cli.lab.question import Question
 from linfact_cli.tables import Table
-from linfact_cli.tables.cells import clean, readings, same_number, unescape
+from linfact_cli.tables.cells import clean, fold, unescape
 from linfact_cli.tables.features import Level, as_typed
-from linfact_cli.tables.grid import fold
 
 Where = Mapping[str, Level | Sequence[Level]]
 """For each feature, the value that an arm must have, or several of which it must have one."""
@@ -28,7 +27,7 @@ def arms_where(question: Question, where: Where) -> list[int]:
     for typed, wanted in where.items():
         column = _feature_named(question, typed)
         values = question.features[column]
-        levels = _Levels(values)
+        levels = Levels(values)
         chosen = set()
         for each in [wanted] if isinstance(wanted, str | int | float) else wanted:
             level = levels.find(clean(each) if isinstance(each, str) else each)
@@ -52,28 +51,33 @@ def _feature_named(question: Question, typed: str) -> str:
     return matches[0]
 
 
-def arms_of_rows(question: Question, table: Table) -> list[int]:
+def arm_columns(question: Question, table: Table) -> list[str]:
+    """The table's columns that say which arm a row is of."""
+    return [name for name in ("arm", question.id_column, *question.features) if name and table.has(name)]
+
+
+def arms_of_rows(question: Question, table: Table, percent: str | None) -> list[int]:
     """Each row's arm, by its id or by its conditions. A row that gives both must agree with itself."""
     id_column = next((name for name in ("arm", question.id_column) if name and table.has(name)), None)
     if id_column is None:
-        return _by_conditions(question, table)
-    ids = _Levels(question.arms)
+        return _by_conditions(question, table, percent)
+    ids = Levels(question.arms)
     arms = [question.indices[str(name)] for name in ids.read(table, id_column, "the library has no arm")]
     for column in filter(table.has, question.factors):
-        _check_condition(question, table, column, arms)
+        _check_condition(question, table, column, arms, percent)
     return arms
 
 
-def _check_condition(question: Question, table: Table, column: str, arms: list[int]) -> None:
+def _check_condition(question: Question, table: Table, column: str, arms: list[int], percent: str | None) -> None:
     values = question.features[column]
-    levels = _Levels(values)
+    levels = Levels(values, percent)
     for row, (typed, arm) in enumerate(zip(levels.cells(table, column, allow_empty=True), arms, strict=True)):
         if typed != "" and levels.find(typed) != values[arm]:
             problem = f"arm {question.arms[arm]!r} has {as_typed(values[arm])!r} here, not {as_typed(typed)!r}."
             raise table.error(row, column, f"{problem} Are these another library's ids?")
 
 
-def _by_conditions(question: Question, table: Table) -> list[int]:
+def _by_conditions(question: Question, table: Table, percent: str | None) -> list[int]:
     columns = [name for name, values in question.features.items() if table.has(name) or len(set(values)) > 1]
     missing = [name for name in columns if not table.has(name)]
     if missing or not columns:
@@ -84,7 +88,9 @@ def _by_conditions(question: Question, table: Table) -> list[int]:
     library = defaultdict(list)
     for arm, conditions in enumerate(zip(*(question.features[name] for name in columns), strict=True)):
         library[conditions].append(arm)
-    given = [_Levels(question.features[name]).read(table, name, "no arm of the library has") for name in columns]
+    given = [
+        Levels(question.features[name], percent).read(table, name, "no arm of the library has") for name in columns
+    ]
     arms = []
     for row, conditions in enumerate(zip(*given, strict=True)):
         matches, place = library[conditions], f"{table.path}, row {table.row_numbers[row]}"
@@ -95,48 +101,3 @@ def _by_conditions(question: Question, table: Table) -> list[int]:
             raise InputError(f"{place}: the arms {names} all have these conditions. Add a column 'arm'.")
         arms.append(matches[0])
     return arms
-
-
-class _Levels:
-    """The values of one column of the library, found however a spreadsheet has spelt them."""
-
-    def __init__(self, values: Iterable[Level]) -> None:
-        self._levels = list(dict.fromkeys(values))
-        self._numeric = not isinstance(self._levels[0], str)
-        self._found: dict[Level, Level | None] = {level: level for level in self._levels}
-
-    def find(self, typed: Level) -> Level | None:
-        if typed not in self._found:
-            matches = [level for level in self._levels if _alike(typed, level)]
-            self._found[typed] = matches[0] if len(matches) == 1 else None
-        return self._found[typed]
-
-    def suggest(self, typed: Level) -> str:
-        names = [str(as_typed(level)) for level in self._levels]
-        return f"The library has {abridge(names, 20)}." if self._numeric else suggest(str(typed), names)
-
-    def cells(self, table: Table, column: str, *, allow_empty: bool = False) -> Sequence[Level]:
-        if not self._numeric:
-            return table.names(column, allow_empty=allow_empty)
-        numbers = table.numbers(column, allow_empty=allow_empty).tolist()
-        return ["" if math.isnan(number) else number for number in numbers]
-
-    def read(self, table: Table, column: str, complaint: str) -> list[Level]:
-        levels = []
-        for row, typed in enumerate(self.cells(table, column)):
-            level = self.find(typed)
-            if level is None:
-                raise table.error(row, column, f"{complaint} {as_typed(typed)!r}. {self.suggest(typed)}")
-            levels.append(level)
-        return levels
-
-
-def same_value(one: float, other: float) -> bool:
-    return math.isclose(one, other, rel_tol=1e-13)  # a spreadsheet keeps 15 digits
-
-
-def _alike(typed: Level, level: Level) -> bool:
-    if isinstance(level, str):
-        return same_number(str(typed), level)
-    numbers = readings(typed).values() if isinstance(typed, str) else [typed]
-    return any(same_value(number, level) for number in numbers)

@@ -13,7 +13,6 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import filelock
 import numpy as np
 
 from linfact_cli.core.arrays import Floats, Ints, Mask
@@ -28,7 +27,8 @@ from linfact_cli.lab.question import (
     read_question,
     write_question,
 )
-from linfact_cli.tables import Table, read_table, write_table
+from linfact_cli.locks import BusyError, lock_folder
+from linfact_cli.tables import Table, read_table, write_stored
 
 _ROUNDS, _LOG = "rounds", "measurements.csv"
 _ADDED = re.compile(r"added(\d+)-\d+")
@@ -155,14 +155,14 @@ class Notebook:
         wells = {f"round{number}-{place}": arm for place, arm in enumerate(arms, 1)}
         make_folder(self.folder / _ROUNDS)
         rows = ((name, self.question.arms[arm], method) for name, arm in wells.items())
-        write_table(self._round_path(number), ("measurement", "arm", "method"), rows)
+        write_stored(self._round_path(number), ("measurement", "arm", "method"), rows)
         self.rounds.append(Round(method, wells))
         self.planned |= wells
 
     def add_entries(self, entries: list[Entry]) -> None:
         if entries:
             self._before_writing()
-            write_table(self.folder / _LOG, Entry._fields, [*self.log, *entries])
+            write_stored(self.folder / _LOG, Entry._fields, [*self.log, *entries])
             self.log += entries
             self._take_in(len(self.log) - len(entries))
 
@@ -203,8 +203,9 @@ class Notebook:
     def _read_log(self) -> list[Entry]:
         if not (self.folder / _LOG).exists():
             return []
-        table = read_table(self.folder / _LOG, Entry._fields)
-        names, arms, times = table.names("measurement"), table.names("arm"), table.names("recorded")
+        table = read_table(self.folder / _LOG, Entry._fields, own=True)
+        names, times = table.names("measurement"), table.names("recorded")
+        arms = table.own_names("arm", self.question.indices)
         values, replaced = _optional_numbers(table, "value"), _optional_numbers(table, "replaces")
         log = list(map(Entry, names, arms, values, times, replaced))
         for row, entry in enumerate(log):
@@ -216,8 +217,8 @@ class Notebook:
         indices = self.question.indices
         number = 1
         while self._round_path(number).exists():
-            table = read_table(self._round_path(number), ("measurement", "arm"))
-            arms = table.names("arm")
+            table = read_table(self._round_path(number), ("measurement", "arm"), own=True)
+            arms = table.own_names("arm", indices)
             unknown = next((row for row, arm in enumerate(arms) if arm not in indices), None)
             if unknown is not None:
                 raise table.error(unknown, "arm", f"{arms[unknown]!r} is not in {QUESTION}. Restore it from a copy.")
@@ -250,9 +251,9 @@ def check_not_reserved(folder: Path, path: Path) -> None:
 def locked(folder: Path) -> Iterator[None]:
     """Commands that write take turns."""
     try:
-        with filelock.FileLock(folder / ".linfact.lock", timeout=_LOCK_SECONDS):
+        with lock_folder(folder, _LOCK_SECONDS):
             yield
-    except filelock.Timeout:
+    except BusyError as busy:
         raise RunError(
-            f"{folder}: another command has held this campaign for two minutes. Try again after it."
+            f"{folder}: another command has held this campaign for two minutes. Try again after it.{busy}"
         ) from None

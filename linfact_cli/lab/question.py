@@ -80,6 +80,11 @@ class Question(Terms):
         """Times this, a larger value is better."""
         return -1 if self.minimize else 1
 
+    @property
+    def scale(self) -> float:
+        """The larger of ε and σ, which shows roughly what unit the values are in."""
+        return max(self.epsilon, self.current.sigma or 0.0)
+
     @cached_property
     def factors(self) -> Columns:
         """The features, unless they only repeat the ids."""

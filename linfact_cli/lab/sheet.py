@@ -4,11 +4,13 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from linfact_cli.errors import InputError, abridge, warn
-from linfact_cli.lab.lookup import same_value
+from linfact_cli.errors import InputError, abridge, counted, warn
+from linfact_cli.lab.levels import Levels, same_value
+from linfact_cli.lab.lookup import arm_columns
 from linfact_cli.lab.notebook import Entry, Notebook, now
-from linfact_cli.tables import Table
-from linfact_cli.tables.cells import same_number
+from linfact_cli.lab.question import Question
+from linfact_cli.tables import Conventions, Table, read_values
+from linfact_cli.tables.spelling import DATE_ADVICE, became_a_date, came_back_as
 
 
 class Recorded(NamedTuple):
@@ -27,9 +29,12 @@ class _Row(NamedTuple):
     value: float
 
 
-def check_sheet(table: Table, notebook: Notebook, correct: bool) -> tuple[list[Entry], Recorded]:
+def check_sheet(
+    table: Table, notebook: Notebook, correct: bool, conventions: Conventions
+) -> tuple[list[Entry], Recorded]:
     """The log entries that the sheet adds."""
-    rows = _rows(table, notebook)
+    table = _without_controls(table, notebook.question)
+    rows = _rows(table, notebook, conventions)
     empty = [row.measurement for row in rows if math.isnan(row.value)]
     filled = _each_once(table, [row for row in rows if not math.isnan(row.value)])
     stale = set() if correct else _withdrawn_before(filled, notebook)
@@ -70,22 +75,46 @@ def check_withdrawals(names: Iterable[str], notebook: Notebook) -> list[Entry]:
     return entries
 
 
-def _rows(table: Table, notebook: Notebook) -> list[_Row]:
-    ids, arms = notebook.question.arms, notebook.planned | notebook.added
-    given_arms = table.names("arm", allow_empty=True) if table.has("arm") else [""] * len(table)
-    cells = zip(table.names("measurement"), given_arms, table.numbers("value", allow_empty=True).tolist(), strict=True)
+def _given_arms(table: Table) -> list[str]:
+    return table.names("arm", allow_empty=True) if table.has("arm") else [""] * len(table)
+
+
+def _without_controls(table: Table, question: Question) -> Table:
+    """A plate reader's file also has blanks and controls: rows with no measurement's name and no arm of ours."""
+    unnamed = [row for row, name in enumerate(table.cells("measurement")) if not name]
+    if not unnamed:
+        return table
+    arms, given = Levels(question.arms), _given_arms(table)
+    controls = [row for row in unnamed if not given[row] or arms.find(given[row]) is None]
+    if len(controls) == len(table):
+        raise table.error(0, "measurement", "no row names a measurement. Use the sheet from `linfact campaign next`.")
+    if controls:
+        skipped = counted(len(controls), "row")
+        warn(f"{table.path}: skipped {skipped} with no measurement name and no known arm: {table.listed(controls)}.")
+    return table.only(sorted(set(range(len(table))) - set(controls)))
+
+
+def _rows(table: Table, notebook: Notebook, conventions: Conventions) -> list[_Row]:
+    question, arms = notebook.question, notebook.planned | notebook.added
+    names = table.names("measurement", fix="Give its name from the sheet, or use `linfact campaign add` for this row.")
+    values = read_values(table, ["value"], arm_columns(question, table) or ["measurement"], conventions)[:, 0]
     rows = []
-    for index, (typed, given, value) in enumerate(cells):
+    for index, (typed, given, value) in enumerate(zip(names, _given_arms(table), values.tolist(), strict=True)):
         name = typed.lower()
         if name not in arms:
             problem = f"this campaign never asked for {typed!r}. Use the sheet from `linfact campaign next`"
             raise table.error(index, "measurement", f"{problem}, or `linfact campaign add` for other results.")
-        arm = ids[arms[name]]
-        if given and given != arm and (given in notebook.question.indices or not same_number(given, arm)):
-            problem = f"{name} is of arm {arm!r}, not {given!r}. Is the sheet mis-sorted, or another campaign's?"
-            raise table.error(index, "arm", problem)
+        arm = question.arms[arms[name]]
+        if given and given != arm and (given in question.indices or not came_back_as(arm, given)):
+            raise table.error(index, "arm", _wrong_arm(name, arm, given, question))
         rows.append(_Row(index, name, arm, value))
     return rows
+
+
+def _wrong_arm(measurement: str, arm: str, given: str, question: Question) -> str:
+    if given not in question.indices and became_a_date(arm, given):
+        return f"a spreadsheet has changed {measurement}'s arm {arm!r} into a date, {given!r}. {DATE_ADVICE}"
+    return f"{measurement} is of arm {arm!r}, not {given!r}. Is the sheet mis-sorted, or another campaign's?"
 
 
 def _each_once(table: Table, rows: list[_Row]) -> list[_Row]:

@@ -59,17 +59,16 @@ def read_run(folder: Path) -> Run:
     manifest = read_manifest(folder)
     config = manifest["config"]
     stored = FORMAT_1_SUMMARY_COLUMNS if manifest["format_version"] == 1 else SUMMARY_COLUMNS
-    table = read_table(folder / SUMMARY, stored)
-    columns = {
-        name: table.names(name) if name in ("setting", "algorithm") else table.numbers(name, allow_empty=True)
-        for name in stored
-    }
-    for column, key in (("setting", "settings"), ("algorithm", "algorithms")):
-        known = {clean(entry["label"]): entry["label"] for entry in config[key]}  # the reader normalises text
-        for row, label in enumerate(columns[column]):
+    table = read_table(folder / SUMMARY, stored, own=True)
+    labelled = {"setting": config["settings"], "algorithm": config["algorithms"]}
+    columns: dict[str, Any] = {name: table.numbers(name, allow_empty=True) for name in stored if name not in labelled}
+    for column, entries in labelled.items():
+        known = {clean(entry["label"]): entry["label"] for entry in entries}  # the reader normalises text
+        labels = table.own_names(column, known)
+        for row, label in enumerate(labels):
             if label not in known:
                 raise table.error(row, column, f"{label!r} is not in {MANIFEST}. Run the experiment again.")
-        columns[column] = [known[label] for label in columns[column]]
+        columns[column] = [known[label] for label in labels]
     return Run(folder, manifest, pd.DataFrame(columns).reindex(columns=SUMMARY_COLUMNS))
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, StringConstraints
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
 
 from linfact_cli.core.arrays import Floats
 from linfact_cli.core.bandit import Reward
@@ -17,8 +17,13 @@ from linfact_cli.errors import InputError, in_label
 
 Label = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=120, pattern=r"^[^\p{Cc}]*$")]
 Name = Annotated[str, Field(min_length=1)]
+AS_LIST = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
 
-_NOT_THE_PROBLEM = {"label", "instances", "path", "contributions", "encoding", "sheet", "url", "sha256"}
+Loaded = dict[str, Any]
+"""The libraries that a config's settings have read so far, so that the points of a grid share one."""
+
+_HOW_TO_READ = {"path", "contributions", "encoding", "sheet", "percent", "missing", "url", "sha256"}
+_NOT_THE_PROBLEM = {"label", "instances", *_HOW_TO_READ}
 _DIFFICULTY = {"epsilon", "gap", "sigma", "misspecification", "reward"}
 
 
@@ -35,9 +40,13 @@ class Setting(BaseModel):
     def fetch(self, folder: Path) -> None:
         """Download any table that `prepare` would not find."""
 
+    def listed_values(self) -> int:
+        """How many feature values the config itself gives."""
+        return 0
+
     @abstractmethod
-    def prepare(self, folder: Path) -> int:
-        """Read any table, relative to `folder`, and check the limits. Returns how many values the instances hold."""
+    def prepare(self, folder: Path, loaded: Loaded) -> int:
+        """Read any table, relative to `folder`, and check the limits. Returns how many values `build` will make."""
 
     @abstractmethod
     def draw(self, rng: np.random.Generator) -> Instance: ...

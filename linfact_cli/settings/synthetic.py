@@ -11,7 +11,7 @@ from linfact_cli.core.instance import Instance
 from linfact_cli.core.options import Count, NonNegative, Positive
 from linfact_cli.errors import InputError
 from linfact_cli.limits import check_shape
-from linfact_cli.settings.base import Setting
+from linfact_cli.settings.base import Loaded, Setting
 
 
 class _Synthetic(Setting):
@@ -31,7 +31,7 @@ class Adaptive(_Synthetic):
     threshold: Positive = 1.0
     threshold_sd: NonNegative = 0.05
 
-    def prepare(self, folder: Path) -> int:
+    def prepare(self, folder: Path, loaded: Loaded) -> int:
         arms = self.d + math.ceil(1.5 * self.m)
         check_shape(arms, self.d)
         return arms * self.d * self.instances
@@ -61,7 +61,7 @@ class Static(_Synthetic):
     gap: Positive = 1.0
     epsilon: Positive | None = None
 
-    def prepare(self, folder: Path) -> int:
+    def prepare(self, folder: Path, loaded: Loaded) -> int:
         check_shape(self.d, self.d)
         return self.d * self.d * self.instances
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from linfact_cli.errors import InputError
 from linfact_cli.tables.table import read_table
+from linfact_cli.tables.values import Conventions, rows_with_values
 
 COLUMNS = ("site", "substituent", "contribution")
 BASE = "base"
@@ -20,10 +21,12 @@ def is_base(site: str, substituent: str) -> bool:
     return site.casefold() == substituent.casefold() == BASE
 
 
-def read_contributions(path: Path, encoding: str | None = None, sheet: str | None = None) -> Contributions:
+def read_contributions(path: Path, encoding: str | None, sheet: str | None, conventions: Conventions) -> Contributions:
     """The row `base,base` is the parent molecule's value; without one that is 0."""
     table = read_table(path, COLUMNS, encoding=encoding, sheet=sheet)
-    rows = zip(table.names("site"), table.names("substituent"), table.numbers("contribution").tolist(), strict=True)
+    table, values = rows_with_values(table, "contribution", ("site", "substituent"), conventions)
+    substituents = table.names("substituent", fix="Write H where a site is unsubstituted.")
+    rows = zip(table.names("site"), substituents, values.tolist(), strict=True)
     base, sites, seen = 0.0, dict[str, dict[str, float]](), dict[tuple[str, str], int]()
     spellings: dict[str, str] = {}
     for row, (site, substituent, value) in enumerate(rows):
@@ -41,4 +44,6 @@ def read_contributions(path: Path, encoding: str | None = None, sheet: str | Non
             sites.setdefault(site, {})[substituent] = value
     if not sites:
         raise InputError(f"{path}: the table has no substituents, only the base row.")
+    for site_contributions in sites.values():
+        table.warn_of_slips("substituent", list(site_contributions))
     return Contributions(base, sites)

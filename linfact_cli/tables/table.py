@@ -1,17 +1,25 @@
 """A user's table, with columns that are read as names or as numbers and errors that say where."""
 
-import math
-import re
-from collections.abc import Sequence
+import warnings
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
-import numpy as np
-
 from linfact_cli.core.arrays import Floats
-from linfact_cli.errors import InputError, suggest
-from linfact_cli.tables.cells import Unreadable, not_measured, readings, unescape
-from linfact_cli.tables.grid import fold, header_position, read_grid
+from linfact_cli.errors import InputError, RunError, abridge, counted, suggest, warn
+from linfact_cli.tables.cells import Merged, Unreadable, escape_inside, fold, unescape
+from linfact_cli.tables.grid import read_page
+from linfact_cli.tables.header import find_header
+from linfact_cli.tables.numbers import parse, resolve_percentages
+from linfact_cli.tables.page import Page
+from linfact_cli.tables.spelling import DATE_ADVICE, is_date, lookalikes
+
+
+class MissingColumnError(InputError):
+    pass
 
 
 @dataclass(frozen=True)
@@ -21,6 +29,7 @@ class Table:
     """An unnamed column's entry is empty."""
     header_number: int
     rows: list[list[str]]
+    """Each ends at its last cell that is not empty."""
     row_numbers: list[int]
     delimiter: str
 
@@ -31,118 +40,151 @@ class Table:
     def columns(self) -> list[str]:
         return [name for name in self.header if name]
 
+    @cached_property
+    def _positions(self) -> dict[str, list[int]]:
+        positions = defaultdict(list)
+        for position, name in enumerate(self.header):
+            positions[fold(name)].append(position)
+        return dict(positions)
+
+    @cached_property
+    def width(self) -> int:
+        """How many columns reach to the last that has a cell."""
+        return max(map(len, self.rows), default=0)
+
     def only(self, rows: Sequence[int]) -> "Table":
         """These rows, under the numbers that they have in the file."""
         return replace(self, rows=[self.rows[row] for row in rows], row_numbers=[self.row_numbers[row] for row in rows])
 
     def has(self, column: str) -> bool:
-        return fold(column) in map(fold, self.columns)
+        return bool(column) and fold(column) in self._positions
 
     def position(self, column: str) -> int:
         """Letter case and spacing matter only where they tell two columns apart."""
-        matches = [k for k, name in enumerate(self.header) if name == column]
-        matches = matches or [k for k, name in enumerate(self.header) if fold(name) == fold(column)]
+        alike = self._positions.get(fold(column), [])
+        matches = [position for position in alike if self.header[position] == column] or alike
         place = f"{self.path}, row {self.header_number}"
         if not matches:
-            raise InputError(f"{place}: there is no column {column!r}. {suggest(column, self.columns)}")
+            raise MissingColumnError(f"{place}: there is no column {column!r}. {suggest(column, self.columns)}")
         if len(matches) > 1:
             raise InputError(f"{place}: columns {matches[0] + 1} and {matches[1] + 1} are both {column!r}. Rename one.")
         return matches[0]
 
+    def cells_at(self, position: int) -> list[str]:
+        """As they are in the file, so a cell that a merged one covers is `Merged`."""
+        return [row[position] if position < len(row) else "" for row in self.rows]
+
     def cells(self, column: str) -> list[str]:
-        position = self.position(column)
-        return [row[position] for row in self.rows]
+        return [cell.origin if isinstance(cell, Merged) else cell for cell in self.cells_at(self.position(column))]
 
     def error(self, row: int, column: str, problem: str) -> InputError:
         name = self.header[self.position(column)]
         return InputError(f"{self.path}, row {self.row_numbers[row]}, column {name!r}: {problem}")
 
-    def names(self, column: str, *, allow_empty: bool = False) -> list[str]:
-        """The cells as text, exactly: 007, NA and 1E5 are names, and Co is not CO."""
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Name this file in an InputError raised inside."""
+        try:
+            yield
+        except InputError as error:
+            raise InputError(f"{self.path}: {error}") from None
+
+    def listed(self, rows: Sequence[int]) -> str:
+        """Rows by their numbers, for a message."""
+        return f"{'row' if len(rows) == 1 else 'rows'} {abridge(str(self.row_numbers[row]) for row in rows)}"
+
+    def names(self, column: str, *, allow_empty: bool = False, fix: str = "Fill it in or remove the row.") -> list[str]:
+        """The cells as text, exactly: 007, NA and 1E5 are names, and Co is not CO. `fix` is for an empty cell."""
         cells = self.cells(column)
         for row, cell in enumerate(cells):
             if isinstance(cell, Unreadable):
                 raise self.error(row, column, f"the cell holds {cell}.")
             if not cell and not allow_empty:
-                raise self.error(row, column, "the cell is empty. Fill it in or remove the row.")
+                raise self.error(row, column, f"the cell is empty. {fix}")
         return list(map(unescape, cells))
 
-    def numbers(self, column: str, *, allow_empty: bool = False) -> Floats:
+    def own_names(self, column: str, known: Collection[str]) -> list[str]:
+        """For a file of linfact's. Format 1 has a name like a;'=b as it is, which reads as a;=b."""
+        names = self.names(column)
+        return [name if name in known or escape_inside(name) not in known else escape_inside(name) for name in names]
+
+    def numbers(self, column: str, *, allow_empty: bool = False, percent: str | None = None) -> Floats:
         """The cells as finite numbers, with NaN for empty cells if those are allowed."""
-        cells = self.cells(column)
-        options = [readings(cell) if cell else {} for cell in cells]
-        # The cells that can be read only one way show the column's decimal mark.
-        marks = {next(iter(option)) for option in options if len(option) == 1}
-        # A stray 6,125 among values like 5.52 is likelier a slip than six thousand, unless others are grouped too.
-        grouped = any("," in cell and "." in cell for cell in cells)
-        values = np.full(len(cells), np.nan)
-        for row, (cell, option) in enumerate(zip(cells, options, strict=True)):
-            if not cell and allow_empty:
-                continue
-            if not option:
-                raise self.error(row, column, _why_not_a_number(cell, allow_empty))
-            values[row] = option.get(".", option.get(",", math.nan))
-            if len(option) > 1 and option["."] != option[","]:
-                marks = marks or self._usual_mark(cell)
-                if len(marks) != 1 or not (grouped or next(iter(marks)) in cell):
-                    small, large = sorted(option.values(), key=abs)
-                    fix = f"Write {small:.4f} or {large:.0f}."
-                    raise self.error(row, column, f"{cell!r} may have a decimal or a thousands mark. {fix}")
-                values[row] = option[next(iter(marks))]
-            if abs(values[row]) > 1e100:
-                raise self.error(row, column, f"{cell!r} is too large to be a measurement.")
-        return values
+        parsed = parse(self, column, self.cells(column), allow_empty=allow_empty)
+        return resolve_percentages(self, [parsed], percent)[0]
 
-    def _usual_mark(self, cell: str) -> set[str]:
-        """The decimal mark for a column like 1.234 that does not show its own: that of the file's convention."""
-        if ("," in cell) == (self.delimiter == ";"):
-            return {"," if "," in cell else "."}
-        options = (readings(other) for row in self.rows for other in row)
-        return {next(iter(option)) for option in options if len(option) == 1}
+    def warn_of_slips(self, column: str, names: Sequence[str]) -> None:
+        """For a column whose `names` each define something, so that a slip would define one thing too many."""
+        place, distinct = f"{self.path}, column {column!r}", list(dict.fromkeys(names))
+        groups = [" and ".join(map(_spelt_out, group)) for group in lookalikes(distinct)]
+        if groups:
+            warn(f"{place}: these count as different names: {abridge(groups)}. If they are one, spell it one way.")
+        dates = list(filter(is_date, distinct))
+        if 0 < len(dates) < len(distinct):
+            cause = "a spreadsheet may have changed names such as 1-1 into dates"
+            warn(f"{place}: {cause}: {abridge(map(repr, dates))}. {DATE_ADVICE}")
 
 
-def _why_not_a_number(cell: str, allow_empty: bool) -> str:
-    fix = "Enter a number, or leave the cell empty." if allow_empty else "Enter a number or remove the row."
-    if isinstance(cell, Unreadable):
-        return f"the cell holds {cell}."
-    if not cell:
-        return f"the cell is empty. {fix}"
-    return f"{cell!r} is {'a censored or missing value, ' if not_measured(cell) else ''}not a number. {fix}"
+def _spelt_out(name: str) -> str:
+    """With its codes, where the difference may not show."""
+    return repr(name) if name.isascii() else f"{name!r} ({ascii(name)[1:-1]})"
 
 
 def read_table(
-    path: Path, required: Sequence[str] = (), *, encoding: str | None = None, sheet: str | None = None
+    path: Path,
+    required: Sequence[str] = (),
+    *,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    own: bool = False,
 ) -> Table:
-    """Read a CSV, TSV or xlsx file that has the `required` columns and at least one row."""
-    grid = read_grid(path, required, encoding, sheet)
-    if not grid.rows:
-        raise InputError(f"{path}: the file is empty. It needs a header and at least one row.")
-    position = header_position(grid.rows, required)
-    header_number, raw = grid.rows[position]
-    header = ["" if re.fullmatch(r"Unnamed: \d+", name) else unescape(name) for name in raw]
-    width = max((k + 1 for k, name in enumerate(header) if name), default=0)
-    # Files that were joined end to end repeat their header.
-    body = [(number, cells) for number, cells in grid.rows[position + 1 :] if cells != raw]
-    rows = [cells[:width] + [""] * (width - len(cells)) for _, cells in body]
-    table = Table(path, header[:width], header_number, rows, [number for number, _ in body], grid.delimiter)
+    """Read a CSV, TSV or xlsx file that has the `required` columns and at least one row. `own` is one of linfact's."""
+    try:
+        page = read_page(path, required, encoding=encoding, sheet=sheet, own=own)
+        table = _below_header(page, path, required)
+    except MemoryError:
+        raise RunError(f"{path}: there is not enough memory to read it. Keep only the columns it needs.") from None
     for name in required:
         table.position(name)
-    for number, cells in body:
-        stray = next((k for k in range(width, len(cells)) if cells[k]), None)
-        if stray is not None:
-            raise InputError(
-                f"{path}, row {number}, column {stray + 1}: {cells[stray]!r} has no header. Name the column, or, "
-                "if a decimal comma or a name split a cell in two, put that cell in quotation marks."
-            )
-    if not rows:
-        raise InputError(f"{path}: there are no rows below the header in row {header_number}.")
+    _check_no_strays(table)
+    if not table.rows:
+        raise InputError(f"{path}: there are no rows below the header in row {table.header_number}.")
+    hidden = [row for row, number in enumerate(table.row_numbers) if number in page.hidden]
+    if hidden:
+        warn(
+            f"{path}: {counted(len(hidden), 'hidden row')} ({table.listed(hidden)}) read like the others, since a "
+            "filter only hides. Delete a row to leave it out."
+        )
     return table
+
+
+def _below_header(page: Page, path: Path, required: Sequence[str]) -> Table:
+    if not page.rows:
+        raise InputError(f"{path}: the file is empty. It needs a header and at least one row.")
+    position, names = find_header(page.rows, required)
+    header_number, header_cells = page.rows[position]
+    # Files that were joined end to end repeat their header.
+    body = [row for row in page.rows[position + 1 :] if row[1] != header_cells]
+    rows, numbers = [cells for _, cells in body], [number for number, _ in body]
+    return Table(path, names, header_number, rows, numbers, page.delimiter)
+
+
+def _check_no_strays(table: Table) -> None:
+    width = len(table.header)
+    for number, cells in zip(table.row_numbers, table.rows, strict=True):
+        if len(cells) > width:
+            stray = next(column for column in range(width, len(cells)) if cells[column])
+            raise InputError(
+                f"{table.path}, row {number}, column {stray + 1}: {cells[stray]!r} has no header. Name the column, "
+                "or, if a decimal comma or a name split a cell in two, put that cell in quotation marks."
+            )
 
 
 def starts_with(path: Path, header: Sequence[str]) -> bool:
     """Whether the file is a table with exactly this header in its first row."""
     try:
-        rows = read_grid(path, header, None, None, most_rows=1).rows
+        with warnings.catch_warnings(action="ignore"):  # about the encoding of a file that is not ours
+            rows = read_page(path, header, most_rows=1).rows
     except InputError:
         return False
     return [(number, list(map(unescape, cells))) for number, cells in rows] == [(1, list(header))]

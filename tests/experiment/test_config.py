@@ -40,6 +40,7 @@ SETTING = "kind: explicit, arms: [[1, 0], [0, 1]], theta: [1, 0]"
         ("linfact-g", "kgcb", "algorithms[0].budget: the budget names 'linfact-g', which is not in this config"),
         ("linfact-g", "{name: kgcb, budget: kgcb}", "in a circle"),
         ("linfact-g", "{name: kgcb, budget: 0}", "algorithms[0].budget: should be greater than or equal to 1"),
+        ("linfact-g", "{name: linfact-g, trials: }", "algorithms[0].trials"),
         ("linfact-g", "linfact-glm", "linfact-glm takes bernoulli or poisson rewards"),
         ("0.5", "0.5, reward: poisson", "linfact-g takes gaussian rewards"),
         ("max_samples: 1e10", "delta: 0.1", "line 3, delta: duplicate key 'delta', first given on line 2"),

@@ -192,7 +192,7 @@ def test_status_is_short_and_out_has_every_arm():
     for name in ("all.xlsx", "all.csv", "all.csv"):
         lab.command("status", "--out", name)
     assert [row["arm"] for row in read_rows("all.csv") if row["guess"] == "yes"] == lab.status()["guess"]
-    assert "not a table that `status` wrote" in refused("campaign", "status", "c", "--out", "c-sheet.csv")
+    assert "linfact did not write this file" in refused("campaign", "status", "c", "--out", "c-sheet.csv")
     for command in ("status", "next"):
         assert "its own data" in refused("campaign", command, "c", "--out", "c/rounds/002.csv")
 

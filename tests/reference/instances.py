@@ -19,7 +19,7 @@ REFERENCE = ("adaptive-8-0.1", "adaptive-8-0.3", "adaptive-12-0.2", "static-8", 
 
 def build(**keys):
     setting = KINDS[keys["kind"]](**keys)
-    setting.prepare(FOLDER)
+    setting.prepare(FOLDER, {})
     return list(setting.build(0))
 
 

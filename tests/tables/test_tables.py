@@ -104,7 +104,8 @@ def test_what_cannot_be_read_is_named(text, message):
 
 def test_features_are_names_or_numbers_and_never_a_mix():
     table = read_table(write("t.csv", "a,b,c\n007,1.5,1\n1E5,2,>2\n12,3,3\n"))
-    assert read_features(table, ["a", "b"]) == {"a": ["007", "1E5", "12"], "b": [1.5, 2, 3]}
+    with pytest.warns(LinfactWarning, match="leading zero of 007"):
+        assert read_features(table, ["a", "b"]) == {"a": ["007", "1E5", "12"], "b": [1.5, 2, 3]}
     with pytest.raises(InputError, match="row 3, column 'c': '>2' is not a number"):
         read_features(table, ["c"])
     assert read_features(table, ["c"], ["C"]) == {"c": ["1", ">2", "3"]}
@@ -118,6 +119,22 @@ def test_written_names_are_not_formulas():
     assert [(cell.value, cell.data_type) for cell in openpyxl.load_workbook("t.xlsx").active["A"][1:]] == [
         (name, "s") for name, _ in rows
     ]
+
+
+@pytest.mark.parametrize("name", ["x;=1+1", "x; +1", "x\t@A1", "x\n-1", 'x;"=1', "a,b;=1"])
+@pytest.mark.parametrize("separator", ";\t")
+def test_no_formula_starts_where_a_spreadsheet_splits_on_another_mark(name, separator):
+    write_table(Path("t.csv"), ("name", "value"), [(name, 1)])
+    cells = [cell for line in Path("t.csv").read_text().splitlines() for cell in line.split(separator)]
+    assert not any(cell.lstrip(' "').startswith(tuple("=+-@")) for cell in cells)
+    assert content("t.csv") == ([name], [1])
+
+
+@pytest.mark.parametrize("name", ["a\uffffb", "a\ufffeb", "a\x01b", "_x0041_", "a_x000D_"])
+def test_letters_that_a_workbook_must_write_by_their_codes(name):
+    write_table(Path("t.xlsx"), ("name", "value"), [(name, 1)])
+    assert content("t.xlsx") == ([name], [1])
+    assert openpyxl.load_workbook("t.xlsx").active["B2"].value == 1
 
 
 @pytest.mark.parametrize("suffix", ["csv", "tsv", "xlsx"])

@@ -5,8 +5,7 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from linfact_cli.errors import InputError
-from linfact_cli.files import atomic_write
+from linfact_cli.files import atomic_write, check_replaceable
 from linfact_cli.reporting.claims.catalogue import EXPERIMENTS, judge, judge_under_caps
 from linfact_cli.reporting.claims.evidence import experiments
 from linfact_cli.reporting.claims.verdicts import NOT_RUN, Claim
@@ -23,7 +22,7 @@ from linfact_cli.reporting.report.verdicts import (
     overview,
 )
 from linfact_cli.results.run import Run, find_runs
-from linfact_cli.tables import starts_with, write_table
+from linfact_cli.tables import check_own_table, write_table
 
 _REPORT, _COMPARISONS = "REPORT.md", "claims.csv"
 _TITLE = "# linfact report"
@@ -93,15 +92,9 @@ def report(folder: str | os.PathLike[str]) -> Path:
 
 
 def _check_replaceable(top: Path) -> None:
-    document, comparisons = top / _REPORT, top / _COMPARISONS
-    if document.is_file() and not document.read_bytes().startswith(_TITLE.encode()):
-        raise _not_ours(document)
-    if comparisons.is_file() and not starts_with(comparisons, COMPARISON_COLUMNS):
-        raise _not_ours(comparisons)
-
-
-def _not_ours(path: Path) -> InputError:
-    return InputError(f"{path}: linfact did not write this file, and will not replace it. Move it first.")
+    document = top / _REPORT
+    check_replaceable(document, lambda: document.read_bytes().startswith(_TITLE.encode()))
+    check_own_table(top / _COMPARISONS, COMPARISON_COLUMNS)
 
 
 def _numbered(topics: dict[str, list[Claim]]) -> dict[str, Numbered]:
