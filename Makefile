@@ -4,15 +4,13 @@ LINFACT := $(BIN)/linfact
 EXPERIMENTS := adaptive static drug runtime drug-runtime budget misspecified glm batch libraries
 # Its tables do not ship. `make reproduce-all DOWNLOAD=1` fetches them.
 OPTIONAL := reactions
-# numba does not notice a change in a compiled function that lives in another file than its caller.
-SHARED_KERNELS := $(wildcard linfact_cli/core/*.py) linfact_cli/algorithms/confidence.py baselines/belief.py baselines/top_m.py
 
 # The installs skip byte-compiling, so the first import must be allowed to cache it, or every new process pays seconds.
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: install demo test reproduce-all reference benchmark check-install
 
-install: .venv/.installed .venv/.compiled
+install: .venv/.installed
 
 demo: install
 	$(LINFACT) run adaptive --trials 5 --out results/demo/adaptive
@@ -56,8 +54,4 @@ check-install:
 
 .venv/.tools: .venv/.installed
 	$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable '.[cluster,dev]'
-	touch $@
-
-.venv/.compiled: $(SHARED_KERNELS) | .venv/.installed
-	find linfact_cli baselines -name '*.nb[ic]' -delete
 	touch $@

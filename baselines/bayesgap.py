@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from baselines.belief import Belief, batch_size, covariance, observe
-from baselines.fixed_budget import FixedBudget
 from linfact_cli.core.arrays import Floats, compiled
 from linfact_cli.core.bandit import Bandit, Lever, lever_of, spent
 from linfact_cli.core.linear import squared_norms
 from linfact_cli.core.task import Task
+
+from .belief import Belief, batch_size, covariance, observe
+from .fixed_budget import FixedBudget
 
 
 class BayesGap(FixedBudget):

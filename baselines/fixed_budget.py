@@ -6,11 +6,12 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from baselines.belief import Belief, decisions_per_call, shuffled, start_belief
 from linfact_cli.core.arrays import Floats
 from linfact_cli.core.bandit import Bandit
 from linfact_cli.core.options import Count, Growth, Positive
 from linfact_cli.core.task import Outcome, Task
+
+from .belief import Belief, decisions_per_call, shuffled, start_belief
 
 
 @dataclass(frozen=True)

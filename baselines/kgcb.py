@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
-from baselines.belief import Belief, batch_size, covariance, observe
-from baselines.fixed_budget import FixedBudget
 from linfact_cli.core.arrays import Floats, compiled
 from linfact_cli.core.bandit import Bandit, Lever, lever_of, spent
 from linfact_cli.core.task import Task
+
+from .belief import Belief, batch_size, covariance, observe
+from .fixed_budget import FixedBudget
 
 _NEGLIGIBLE = 37.0  # e^-37 is below the last bit of a sum
 

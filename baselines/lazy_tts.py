@@ -6,7 +6,6 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from baselines.belief import Belief, batch_size, covariance, decisions_per_call, observe, shuffled, start_belief
 from linfact_cli.core.arrays import Floats, Ints, compiled
 from linfact_cli.core.bandit import Bandit, Lever, continue_round, left, lever_of, spent
 from linfact_cli.core.linear import cholesky, least_squares, spanning_arms, whiten
@@ -14,6 +13,8 @@ from linfact_cli.core.options import Growth, NonNegative
 from linfact_cli.core.task import Outcome, Task
 from linfact_cli.design.directions import Listed
 from linfact_cli.design.minimax import minimax_design
+
+from .belief import Belief, batch_size, covariance, decisions_per_call, observe, shuffled, start_belief
 
 
 class _Tracker(NamedTuple):

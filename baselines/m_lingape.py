@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from baselines.belief import Belief, covariance
-from baselines.top_m import Rules, TopM, gap_index, rank_arms, separate, width
 from linfact_cli.core.arrays import Ints, compiled
 from linfact_cli.core.bandit import Lever, left
+
+from .belief import Belief, covariance
+from .top_m import Rules, TopM, gap_index, rank_arms, separate, width
 
 
 @compiled

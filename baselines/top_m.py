@@ -11,12 +11,13 @@ from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
 
-from baselines.belief import Belief, batch_size, covariance, decisions_per_call, observe, shuffled, start_belief
 from linfact_cli.core.arrays import Floats, Ints, compiled
 from linfact_cli.core.bandit import Bandit, Lever, lever_of, spent
 from linfact_cli.core.linear import squared_norms
 from linfact_cli.core.options import Growth, NonNegative, Positive
 from linfact_cli.core.task import Outcome, Task
+
+from .belief import Belief, batch_size, covariance, decisions_per_call, observe, shuffled, start_belief
 
 
 class Rules(NamedTuple):

@@ -7,14 +7,14 @@ from functools import partial
 
 import numpy as np
 
-from baselines.bayesgap import BayesGap
-from baselines.kgcb import KGCB
-from baselines.lazy_tts import LazyTTS
-from baselines.lingifa import LinGIFA
-from baselines.m_lingape import MLinGapE
-from baselines.st2 import ST2
 from benchmarks.measure import Row, python, seconds
 from linfact_cli.algorithms.pooled import LinFactPooled
+from linfact_cli.baselines.bayesgap import BayesGap
+from linfact_cli.baselines.kgcb import KGCB
+from linfact_cli.baselines.lazy_tts import LazyTTS
+from linfact_cli.baselines.lingifa import LinGIFA
+from linfact_cli.baselines.m_lingape import MLinGapE
+from linfact_cli.baselines.st2 import ST2
 from linfact_cli.design.g_optimal import g_design
 from linfact_cli.design.lower_bound import characteristic_time
 from linfact_cli.design.minimax import xy_design

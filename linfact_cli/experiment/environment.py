@@ -1,6 +1,5 @@
 """The software and hardware that a run used."""
 
-import hashlib
 import platform
 import re
 from functools import cache
@@ -10,8 +9,9 @@ from pathlib import Path
 import joblib
 from threadpoolctl import threadpool_info
 
-import baselines
 from linfact_cli import version
+from linfact_cli.core.digest import digest
+from linfact_cli.sources import source_digest
 
 
 def package_versions() -> dict[str, str]:
@@ -22,12 +22,7 @@ def package_versions() -> dict[str, str]:
 @cache
 def code_fingerprint() -> str:
     """Changes with any package version or source line that can change a trial's result."""
-    package = Path(version.__file__).parent
-    hashed = hashlib.sha256(repr(package_versions() | {"python": ""}).encode())
-    for folder in (package / "core", package / "design", package / "algorithms", Path(baselines.__file__).parent):
-        for path in sorted(folder.rglob("*.py")):
-            hashed.update(path.read_text(encoding="utf-8").encode())
-    return hashed.hexdigest()
+    return digest(package_versions() | {"python": ""}, source_digest())
 
 
 def hardware() -> dict[str, object]:

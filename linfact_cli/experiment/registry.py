@@ -26,12 +26,12 @@ BUILT_IN = {
     "linfact-batch": "linfact_cli.algorithms.batch:LinFactBatch",
     "linfact-screen": "linfact_cli.algorithms.screen.algorithm:LinFactScreen",
     "linfact-robust": "linfact_cli.algorithms.robust.algorithm:LinFactRobust",
-    "bayesgap": "baselines.bayesgap:BayesGap",
-    "kgcb": "baselines.kgcb:KGCB",
-    "lingifa": "baselines.lingifa:LinGIFA",
-    "m-lingape": "baselines.m_lingape:MLinGapE",
-    "lazy-tts": "baselines.lazy_tts:LazyTTS",
-    "st2": "baselines.st2:ST2",
+    "bayesgap": "linfact_cli.baselines.bayesgap:BayesGap",
+    "kgcb": "linfact_cli.baselines.kgcb:KGCB",
+    "lingifa": "linfact_cli.baselines.lingifa:LinGIFA",
+    "m-lingape": "linfact_cli.baselines.m_lingape:MLinGapE",
+    "lazy-tts": "linfact_cli.baselines.lazy_tts:LazyTTS",
+    "st2": "linfact_cli.baselines.st2:ST2",
 }
 
 

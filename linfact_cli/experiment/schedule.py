@@ -53,8 +53,9 @@ class Scheduler:
                     deaths += 1
                     if deaths == _WORKER_DEATHS:
                         raise RunError(
-                            f"a worker process died {deaths} times: it ran out of memory, or an algorithm crashed it. "
-                            "Finished trials are kept; the same command goes on, perhaps with fewer --jobs."
+                            f"a worker process died {deaths} times: it could not start, ran out of memory, or was "
+                            "crashed by an algorithm. Finished trials are kept. With --jobs 1 the same command goes "
+                            "on without workers, and shows any error."
                         ) from None
                     warn("a worker process died. Its trials are being run again.")
                 self._survey()

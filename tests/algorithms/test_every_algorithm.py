@@ -5,18 +5,18 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from baselines.bayesgap import BayesGap
-from baselines.kgcb import KGCB
-from baselines.lazy_tts import LazyTTS
-from baselines.lingifa import LinGIFA
-from baselines.m_lingape import MLinGapE
-from baselines.st2 import ST2
 from linfact_cli.algorithms.batch import LinFactBatch
 from linfact_cli.algorithms.linfact import LinFactG, LinFactXY
 from linfact_cli.algorithms.misspecified import LinFactMis
 from linfact_cli.algorithms.pooled import LinFactPooled
 from linfact_cli.algorithms.robust.algorithm import LinFactRobust
 from linfact_cli.algorithms.screen.algorithm import LinFactScreen
+from linfact_cli.baselines.bayesgap import BayesGap
+from linfact_cli.baselines.kgcb import KGCB
+from linfact_cli.baselines.lazy_tts import LazyTTS
+from linfact_cli.baselines.lingifa import LinGIFA
+from linfact_cli.baselines.m_lingape import MLinGapE
+from linfact_cli.baselines.st2 import ST2
 from tests.reference.instances import linear, trials, unit_arms
 
 FAMILY = [

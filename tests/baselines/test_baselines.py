@@ -6,11 +6,11 @@ import pytest
 from scipy.integrate import quad
 from scipy.stats import norm
 
-from baselines.bayesgap import BayesGap
-from baselines.kgcb import KGCB, log_knowledge_gradient
-from baselines.lazy_tts import LazyTTS
-from baselines.lingifa import LinGIFA
-from baselines.m_lingape import MLinGapE
+from linfact_cli.baselines.bayesgap import BayesGap
+from linfact_cli.baselines.kgcb import KGCB, log_knowledge_gradient
+from linfact_cli.baselines.lazy_tts import LazyTTS
+from linfact_cli.baselines.lingifa import LinGIFA
+from linfact_cli.baselines.m_lingape import MLinGapE
 from tests.reference import baselines as plain
 from tests.reference.instances import linear, reference, trials, unit_arms
 from tests.reference.pulls import logged, logged_by_decision

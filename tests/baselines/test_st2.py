@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from baselines.st2 import ST2, radius
+from linfact_cli.baselines.st2 import ST2, radius
 from linfact_cli.core.bandit import lever_of
 from tests.reference import baselines as plain
 from tests.reference.instances import featureless, sulfonamides, trials

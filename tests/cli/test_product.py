@@ -1,17 +1,15 @@
 """The product as a new user meets it."""
 
 import csv
-import os
 import re
 import shlex
 import shutil
 import subprocess
 import sys
-import zipfile
 from pathlib import Path
 
 import linfact_cli
-from tests.helpers import ROOT, read_rows, refused, succeed, write
+from tests.helpers import ROOT, refused, succeed, write
 from tests.reference.lab import save
 
 
@@ -59,27 +57,3 @@ def test_a_report_replaces_its_own_file_but_not_a_users():
     shutil.copy(ROOT / "results/reference/REPORT.md", notes)
     succeed("report", "glm")
     assert "**not run**" in notes.read_text(encoding="utf-8")
-
-
-def test_the_wheel_runs_outside_the_checkout():
-    """Dependencies come from this environment; `make check-install` does the same in a clean one."""
-    subprocess.run([sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", "dist", ROOT], check=True)
-    zipfile.ZipFile(next(Path("dist").glob("*.whl"))).extractall("site")
-    # numba accepts a cache whose source file has the same date, which spares compiling everything again.
-    for source in (*ROOT.glob("linfact_cli/**/*.py"), *ROOT.glob("baselines/*.py")):
-        shutil.copystat(source, Path("site", source.relative_to(ROOT)))
-    for cache in (*ROOT.glob("linfact_cli/**/__pycache__"), *ROOT.glob("baselines/__pycache__")):
-        shutil.copytree(cache, Path("site", cache.relative_to(ROOT)), ignore=shutil.ignore_patterns("*.pyc", "*.tmp*"))
-
-    def python(*arguments):
-        environment = os.environ | {"PYTHONPATH": str(Path("site").absolute())}
-        return subprocess.check_output([sys.executable, *arguments], env=environment, text=True)
-
-    places = python(
-        "-c", "import baselines as b, linfact_cli.experiment.bundled as c; print(b.__file__, c.FOLDER, sep='\\n')"
-    )
-    assert all(place.startswith(str(Path("site").absolute())) for place in places.splitlines())
-    python("-m", "linfact_cli", "run", "smoke", "--jobs", "1")
-    assert len(python("-m", "linfact_cli", "plot", "results").splitlines()) == 4
-    assert len(read_rows("results/smoke/trials.csv")) == 165
-    assert Path("site/linfact_cli/configs/data/sulfonamide.csv").is_file()

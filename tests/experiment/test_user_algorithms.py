@@ -1,4 +1,7 @@
+import os
 import re
+import subprocess
+import sys
 
 import pytest
 
@@ -103,3 +106,49 @@ def test_failures_are_rows_that_enter_no_mean():
 def test_a_run_with_nothing_but_failures_has_no_figures():
     assert linfact("run", project("'mine:Careless'"), "--jobs", 1).code == 1
     assert succeed("plot", "results").out == ""
+
+
+def selected():
+    return {row["selected"] for row in read_rows("results/c/trials.csv")}
+
+
+@pytest.mark.parametrize(
+    "reach",
+    [
+        "from pkg import *\nANSWER = deep.ANSWER",
+        "import importlib, pkg\nANSWER = importlib.import_module('pkg.deep').ANSWER",
+    ],
+)
+def test_an_edit_anywhere_in_a_package_is_run_again(reach):
+    config = project("'mine:Fixed'")
+    write("work/helper.py", reach)
+    write("work/pkg/__init__.py", "__all__ = ['deep']")
+    write("work/pkg/unused.py", "(")
+    for arm in "01":
+        write("work/pkg/deep.py", f"ANSWER = [{arm}]")
+        succeed("run", config, "--jobs", 1)
+        assert selected() == {arm}
+
+
+def in_a_new_process(config, *, folder="."):
+    """As a script runs linfact, with its own folder first on Python's path."""
+    script = (
+        f"import linfact_cli; linfact_cli.run({str(config.absolute())!r}, out={os.path.abspath('results/c')!r}, jobs=2)"
+    )
+    subprocess.run([sys.executable, "-c", script], cwd=folder, check=True)
+    return {row["algorithm"]: row for row in read_rows("results/c/trials.csv")}
+
+
+@pytest.mark.parametrize(("file", "module"), [("baselines.py", "baselines"), ("baselines/kgcb.py", "baselines.kgcb")])
+def test_a_users_own_baselines_run_beside_ours(file, module):
+    config = project(f"'{module}:Fixed'", "{name: kgcb, budget: 30}", answer="[2]")
+    write(f"work/{file}", MODULE)
+    rows = in_a_new_process(config, folder="work")
+    assert (rows[f"{module}:Fixed"]["selected"], rows["kgcb"]["samples"]) == ("2", "30")
+
+
+def test_our_baselines_keep_their_first_names():
+    config = project("{name: 'baselines.kgcb:KGCB', label: old, budget: 30}", "{name: 'heir:Heir', budget: 20}")
+    write("work/heir.py", "from baselines.kgcb import KGCB\nclass Heir(KGCB): pass")
+    rows = in_a_new_process(config)
+    assert (rows["old"]["samples"], rows["heir:Heir"]["samples"]) == ("30", "20")

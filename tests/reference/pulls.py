@@ -41,9 +41,9 @@ def logged_by_decision(bandit, monkeypatch):
             bandit._measured[:] = False
 
     for name in ("fixed_budget", "top_m", "lazy_tts"):
-        monkeypatch.setattr(f"baselines.{name}.decisions_per_call", lambda belief: note() or 1)
-    monkeypatch.setattr("baselines.st2._SCANS_PER_CALL", 0)
-    monkeypatch.setattr("baselines.st2.lever_of", lambda bandit: note() or lever_of(bandit))
+        monkeypatch.setattr(f"linfact_cli.baselines.{name}.decisions_per_call", lambda belief: note() or 1)
+    monkeypatch.setattr("linfact_cli.baselines.st2._SCANS_PER_CALL", 0)
+    monkeypatch.setattr("linfact_cli.baselines.st2.lever_of", lambda bandit: note() or lever_of(bandit))
 
     def finished():
         note()
