@@ -12,7 +12,7 @@ from linfact_cli.errors import InputError, warn
 from linfact_cli.files import make_folder
 from linfact_cli.lab.regression import Contribution, Prediction, Regression
 from linfact_cli.tables import Conventions, Table, check_own_table, read_values, write_table
-from linfact_cli.tables.contributions import COLUMNS, is_base
+from linfact_cli.tables.contributions import COLUMNS, EMPTY_SITE, is_base
 from linfact_cli.tables.values import listed, read_with_values
 
 _HEADER = (*COLUMNS, "standard_error", "count")
@@ -110,7 +110,7 @@ def _activities(table: Table, columns: list[str], sites: list[str], conventions:
 
 
 def _substituents(table: Table, site: str) -> list[str]:
-    names = table.names(site, fix="Write H where a site is unsubstituted.")
+    names = table.names(site, fix=EMPTY_SITE)
     reserved = next((name for name in dict.fromkeys(names) if is_base(site, name)), None)
     if reserved is not None:
         problem = "the name 'base' at the site 'base' is kept for the parent molecule. Rename it."

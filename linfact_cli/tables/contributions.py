@@ -10,6 +10,7 @@ from linfact_cli.tables.values import Conventions, rows_with_values
 
 COLUMNS = ("site", "substituent", "contribution")
 BASE = "base"
+EMPTY_SITE = "Write H where a site is unsubstituted. If you mean the name above, write it again."
 
 
 class Contributions(NamedTuple):
@@ -25,7 +26,7 @@ def read_contributions(path: Path, encoding: str | None, sheet: str | None, conv
     """The row `base,base` is the parent molecule's value; without one that is 0."""
     table = read_table(path, COLUMNS, encoding=encoding, sheet=sheet)
     table, values = rows_with_values(table, "contribution", ("site", "substituent"), conventions)
-    substituents = table.names("substituent", fix="Write H where a site is unsubstituted.")
+    substituents = table.names("substituent", fix=EMPTY_SITE)
     rows = zip(table.names("site"), substituents, values.tolist(), strict=True)
     base, sites, seen = 0.0, dict[str, dict[str, float]](), dict[tuple[str, str], int]()
     spellings: dict[str, str] = {}

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from functools import lru_cache
 
-from linfact_cli.tables.cells import as_fraction, clean, decode_letters, points_of, readings
+from linfact_cli.tables.cells import as_fraction, clean, decode_letters, points_of, readings, unescape
 
 # Excel's and the console's code pages on Windows, in Western, Central and Eastern Europe and East Asia, and the Mac's.
 _CODE_PAGES = ("cp1252", "cp437", "cp850", "cp1250", "cp852", "cp1251", "cp866", "cp932", "gbk", "mac_roman")
@@ -49,7 +49,7 @@ def numbers_of(cell: str) -> set[float]:
 @lru_cache(maxsize=_REMEMBERED_NAMES)
 def misread(name: str) -> frozenset[str]:
     """What `name` becomes in a program that takes UTF-8 for its own code page, or saves what it lacks as ?."""
-    forms = {decode_letters(name)}
+    forms = {decode_letters(name), unescape(name)}  # the second is from a sheet that 0.1 wrote
     if not name.isascii():
         forms |= {form for page in _CODE_PAGES for form in _decoded(name, page)}
         forms |= {twice for form in forms for twice in _decoded(form, "cp1252")}  # by PowerShell, and then by Excel

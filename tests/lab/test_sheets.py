@@ -94,6 +94,12 @@ def test_a_sheet_that_was_taken_for_another_code_page(page, mark):
     assert [row["arm"] for row in read_rows("c/measurements.csv")] == [row["arm"] for row in rows]
 
 
+def test_a_sheet_whose_names_lack_the_guard_after_a_semicolon():
+    lab = start("id,k\na,p\nx;''=2,q\n", {}, *TERMS)
+    rows = [row | {"arm": "x;'=2", "value": 2} for row in lab.sheet() if row["arm"] != "a"]
+    assert lab.record(rows).out.startswith(f"{len(rows)} recorded")
+
+
 def test_a_garbled_name_of_another_arm_is_still_wrong():
     lab = named(TERPENES)
     rows = [row | {"arm": "Î±-pinene"} for row in lab.measure(lab.sheet())]
