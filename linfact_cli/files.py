@@ -12,7 +12,7 @@ from typing import IO, Any
 
 from linfact_cli.errors import InputError, RunError, suggest, warn
 
-_MEGABYTE = 2**20
+MEGABYTE = 2**20
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -27,13 +27,13 @@ _NO_FOLDER_SYNC = (errno.EACCES, errno.EBADF, errno.EINVAL, errno.ENOSYS, errno.
 def read_bytes(path: Path, megabytes: int) -> bytes:
     try:
         with path.open("rb") as file:
-            data = _read_at_most(file, megabytes * _MEGABYTE + 1)
+            data = _read_at_most(file, megabytes * MEGABYTE + 1)
     except FileNotFoundError:
         nearby = suggest(path.name, (other.name for other in path.parent.glob("*")))
         raise InputError(f"{path}: no such file. {nearby if nearby.startswith('Did') else 'Check the path.'}") from None
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', error)}.") from None
-    if len(data) > megabytes * _MEGABYTE:
+    if len(data) > megabytes * MEGABYTE:
         raise InputError(f"{path}: the file is larger than the limit of {megabytes} MB.")
     return data
 
@@ -41,7 +41,7 @@ def read_bytes(path: Path, megabytes: int) -> bytes:
 def _read_at_most(file: IO[bytes], size: int) -> bytes:
     """In pieces, since one `read` sets aside all the memory that it is allowed."""
     pieces = []
-    while size > 0 and (piece := file.read(min(size, _MEGABYTE))):
+    while size > 0 and (piece := file.read(min(size, MEGABYTE))):
         pieces.append(piece)
         size -= len(piece)
     return b"".join(pieces)

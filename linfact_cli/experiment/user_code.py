@@ -60,16 +60,13 @@ def snapshot(module: str, folder: Path) -> Sources:
         if path is None and not any(other.startswith(f"{name}.") for other in sources):
             continue
         file = path or root.joinpath(*name.split("."), "__init__.py")
-        sources[name] = Source(str(file.absolute()), _read(file) if path else b"", not installed)
+        text = read_bytes(path, _SOURCE_MEGABYTES) if path else b""
+        sources[name] = Source(str(file.absolute()), text, not installed)
         waiting += [*_imports(sources[name], name), *filter(None, [name.rpartition(".")[0]])]
         if package not in listed:
             listed.add(package)
             waiting += _modules_in(root, package)
     return sources
-
-
-def _read(path: Path) -> bytes:
-    return read_bytes(path, _SOURCE_MEGABYTES)
 
 
 def _is_our_baseline(module: str) -> bool:

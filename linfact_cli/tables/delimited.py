@@ -23,7 +23,6 @@ _DELIMITERS = "\t;,|"
 _SAMPLE_CHARACTERS = 500_000  # enough for the sampled rows of any but the widest table
 _DECLARATION = re.compile(r'"?sep=(.)"?(?=[\r\n])', re.I)
 _DOS_END_OF_FILE = "\x1a"
-_MISREAD_MARKS = sorted(misread(codecs.BOM_UTF8.decode()) - {"", "?"}, key=len, reverse=True)
 
 
 def read_delimited(
@@ -43,8 +42,10 @@ def read_delimited(
 
 def _without_misread_mark(text: str) -> str:
     """A program that took UTF-8 for its own code page keeps the byte-order mark, as letters such as ï»¿."""
-    mark = next((mark for mark in _MISREAD_MARKS if len(mark) > 1 and text.startswith(mark)), "")
-    return text.removeprefix(mark)
+    if text[:1].isascii():  # no such letters are, so most files need not load the code pages
+        return text
+    marks = [mark for mark in misread(codecs.BOM_UTF8.decode()) if len(mark) > 1 and text.startswith(mark)]
+    return text.removeprefix(max(marks, key=len, default=""))
 
 
 def _fewest_rows(text: str) -> int:

@@ -7,7 +7,7 @@ from typing import IO
 
 from linfact_cli import limits
 from linfact_cli.errors import InputError, RunError
-from linfact_cli.files import make_folder, read_bytes
+from linfact_cli.files import MEGABYTE, make_folder, read_bytes
 
 _TIMEOUT = 30  # seconds of silence from the server
 _CHUNK = 2**16
@@ -90,6 +90,6 @@ class _Limited:
         self.flush = file.flush
 
     def write(self, chunk: bytes) -> None:
-        if self._file.tell() + len(chunk) > limits.TABLE_MEGABYTES * 2**20:
+        if self._file.tell() + len(chunk) > limits.TABLE_MEGABYTES * MEGABYTE:
             raise InputError(f"{self._url}: the file is larger than the limit of {limits.TABLE_MEGABYTES} MB.")
         self._file.write(chunk)

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
+from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
 
@@ -57,7 +58,7 @@ class Qualifiers:
     def bounds(self, column: str, cells: list[str]) -> Iterator[tuple[int, str, InputError]]:
         """Each row whose value in `column` is marked as a bound, with the mark and the refusal."""
         applies: dict[int, bool] = {}
-        for row, position, mark in self._marks():
+        for row, position, mark in self._marks:
             stated = _BOUNDED_NUMBER.fullmatch(mark)
             if not cells[row] or (stated and not same_number(stated[1], cells[row])):
                 continue
@@ -71,6 +72,7 @@ class Qualifiers:
                 )
                 yield row, mark, self._table.error(row, column, problem)
 
+    @cached_property
     def _marks(self) -> list[tuple[int, int, str]]:
         """The row, position and text of each cell that marks a bound."""
         table = self._table

@@ -11,6 +11,7 @@ from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 
 from linfact_cli import limits
 from linfact_cli.errors import InputError, suggest
+from linfact_cli.files import MEGABYTE
 from linfact_cli.tables.cells import clean, decode_letters
 from linfact_cli.tables.page import Page, Tally
 from linfact_cli.tables.workbook.formats import NumberFormat
@@ -51,9 +52,10 @@ def read_sheets(data: bytes, path: Path, sheet: str | None, tally: Tally, most_r
 
 
 def _check_archive(archive: ZipFile, path: Path) -> None:
-    for part in _OTHER_FORMATS.keys() & archive.namelist():
-        raise InputError(f"{path}: {_OTHER_FORMATS[part]} cannot be read. Save it as xlsx or CSV.")
-    if sum(part.file_size for part in archive.infolist()) > limits.TABLE_MEGABYTES * 2**20:
+    other = next((_OTHER_FORMATS[part] for part in archive.namelist() if part in _OTHER_FORMATS), None)
+    if other:
+        raise InputError(f"{path}: {other} cannot be read. Save it as xlsx or CSV.")
+    if sum(part.file_size for part in archive.infolist()) > limits.TABLE_MEGABYTES * MEGABYTE:
         raise InputError(f"{path}: the workbook unpacks to more than the limit of {limits.TABLE_MEGABYTES} MB.")
 
 
