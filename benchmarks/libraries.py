@@ -20,7 +20,7 @@ from linfact_cli.algorithms.screen.chances import best_guess
 from linfact_cli.core.arrays import Floats, Mask
 from linfact_cli.core.instance import Instance
 from linfact_cli.core.metrics import score
-from linfact_cli.experiment.config import load_config
+from linfact_cli.experiment.config.load import load_config
 from tests.reference.instances import reference, trials
 from tests.reference.libraries import sparse_interactions, sub_library
 

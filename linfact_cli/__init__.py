@@ -13,9 +13,9 @@ from linfact_cli.version import __version__
 if TYPE_CHECKING:
     from linfact_cli.core.bandit import Bandit
     from linfact_cli.core.task import Algorithm, Outcome, Task
-    from linfact_cli.experiment.bundled import init, list_configs
     from linfact_cli.experiment.commands import describe, run
-    from linfact_cli.experiment.registry import list_algorithms
+    from linfact_cli.experiment.config.bundled import init, list_configs
+    from linfact_cli.experiment.loading.registry import list_algorithms
     from linfact_cli.lab.campaign import Campaign
     from linfact_cli.lab.free_wilson import fit
     from linfact_cli.reporting.figures import plot
@@ -29,9 +29,9 @@ _HOMES = {
     "Task": "core.task",
     "describe": "experiment.commands",
     "fit": "lab.free_wilson",
-    "init": "experiment.bundled",
-    "list_algorithms": "experiment.registry",
-    "list_configs": "experiment.bundled",
+    "init": "experiment.config.bundled",
+    "list_algorithms": "experiment.loading.registry",
+    "list_configs": "experiment.config.bundled",
     "plot": "reporting.figures",
     "report": "reporting.report.document",
     "run": "experiment.commands",

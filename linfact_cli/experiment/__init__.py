@@ -1,1 +1,1 @@
-"""From a config to result files: schema, registry, plan, parallel run and store."""
+"""From a config to result files."""

@@ -9,14 +9,14 @@ from typing import Any
 from linfact_cli.core.linear import whiten
 from linfact_cli.design.lower_bound import characteristic_time
 from linfact_cli.errors import InputError
-from linfact_cli.experiment.backends import backend
-from linfact_cli.experiment.config import load_config
-from linfact_cli.experiment.export import export
-from linfact_cli.experiment.plan import plan_cells
-from linfact_cli.experiment.schedule import Scheduler
-from linfact_cli.experiment.store import open_store
-from linfact_cli.experiment.upgrade import warn_of_corrected_budgets
-from linfact_cli.experiment.worker import one_thread
+from linfact_cli.experiment.config.load import load_config
+from linfact_cli.experiment.trials.backends import backend
+from linfact_cli.experiment.trials.export import export
+from linfact_cli.experiment.trials.plan import plan_cells
+from linfact_cli.experiment.trials.schedule import Scheduler
+from linfact_cli.experiment.trials.store import open_store
+from linfact_cli.experiment.trials.upgrade import warn_of_corrected_budgets
+from linfact_cli.experiment.trials.worker import one_thread
 from linfact_cli.results.run import Run, read_run
 
 

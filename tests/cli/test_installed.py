@@ -52,7 +52,8 @@ def test_the_wheel_takes_one_name_and_runs_beside_a_users_modules():
     borrow_compiled_kernels()
     for name in ("baselines", "random", "queue"):
         write(f"{name}.py", "raise SystemExit('the wrong module')")
-    script = "import linfact_cli.baselines.kgcb as k, linfact_cli.experiment.bundled as b; print(k.__file__, b.FOLDER)"
+    modules = "linfact_cli.baselines.kgcb as kgcb, linfact_cli.experiment.config.bundled as bundled"
+    script = f"import {modules}; print(kgcb.__file__, bundled.FOLDER)"
     assert python("-P", "-c", script).count(str(PACKAGE.absolute())) == 2
     python("-m", "linfact_cli", "run", "smoke", "--jobs", "2")
     assert len(python("-m", "linfact_cli", "plot", "results").splitlines()) == 4

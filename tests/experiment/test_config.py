@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from linfact_cli import list_configs
-from linfact_cli.experiment.config import load_config
+from linfact_cli.experiment.config.load import load_config
 from tests.helpers import refused, succeed, write
 
 GOOD = """\

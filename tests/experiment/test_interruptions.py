@@ -149,11 +149,11 @@ def test_a_dask_cluster_that_loses_a_worker(expected, started):
 
 
 def test_an_unreachable_scheduler(monkeypatch):
-    monkeypatch.setattr("linfact_cli.experiment.cluster._CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("linfact_cli.experiment.trials.cluster._CONNECT_SECONDS", 0.2)
     assert "no Dask scheduler answers" in refused("run", "static", "--scheduler", f"tcp://127.0.0.1:{free_port()}")
 
 
 def test_the_missing_extra(monkeypatch):
-    monkeypatch.delitem(sys.modules, "linfact_cli.experiment.cluster", raising=False)
+    monkeypatch.delitem(sys.modules, "linfact_cli.experiment.trials.cluster", raising=False)
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert 'pip install ".[cluster]"' in refused("run", "static", "--scheduler", f"tcp://127.0.0.1:{free_port()}")

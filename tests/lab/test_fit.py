@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from linfact_cli import fit
-from linfact_cli.experiment.bundled import FOLDER
+from linfact_cli.experiment.config.bundled import FOLDER
 from tests.helpers import read_rows, refused, succeed, write
 
 FIT = ("fit", "m.csv", "--sites", "a,b", "--activity", "y", "--out", "out.csv")

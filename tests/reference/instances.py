@@ -9,8 +9,8 @@ import numpy as np
 from linfact_cli.core.instance import Instance
 from linfact_cli.core.metrics import score, selected_arms
 from linfact_cli.errors import LinfactWarning
-from linfact_cli.experiment.bundled import FOLDER
-from linfact_cli.experiment.config import load_config
+from linfact_cli.experiment.config.bundled import FOLDER
+from linfact_cli.experiment.config.load import load_config
 from linfact_cli.settings import KINDS
 
 _ADAPTIVE = {"kind": "adaptive", "m_variance": 0, "threshold_sd": 0}

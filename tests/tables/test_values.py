@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from linfact_cli import Campaign, InputError, LinfactWarning, fit
-from linfact_cli.experiment.config import load_config
+from linfact_cli.experiment.config.load import load_config
 from tests.helpers import read_rows, refused, succeed, write
 from tests.reference.lab import start
 from tests.reference.workbooks import workbook

@@ -10,7 +10,7 @@ from distributed import Client
 from joblib._dask import DaskDistributedBackend
 
 from linfact_cli.errors import InputError, RunError
-from linfact_cli.experiment.registry import describe_exception
+from linfact_cli.experiment.loading.registry import describe_exception
 
 _CONNECT_SECONDS = 4
 _WORKER_SECONDS = 6

@@ -9,8 +9,8 @@ from typing import Any
 import joblib
 
 from linfact_cli.errors import InputError
-from linfact_cli.experiment.lifeline import start_worker
-from linfact_cli.experiment.worker import Done, Job, run_job
+from linfact_cli.experiment.trials.lifeline import start_worker
+from linfact_cli.experiment.trials.worker import Done, Job, run_job
 
 _SAFE_PATH = "PYTHONSAFEPATH"
 
@@ -25,7 +25,7 @@ def backend(jobs: int | None, scheduler: str | None) -> Iterator[int]:
             yield workers
         return
     try:
-        from linfact_cli.experiment.cluster import connect
+        from linfact_cli.experiment.trials.cluster import connect
     except ImportError:
         raise InputError(
             '--scheduler needs Dask, from the extra "cluster". In the checkout, run: pip install ".[cluster]"'

@@ -17,8 +17,8 @@ from linfact_cli.core.bandit import measured_arms
 from linfact_cli.core.instance import Instance
 from linfact_cli.core.metrics import kept_promise, score, selected_arms
 from linfact_cli.errors import InputError, RunError
-from linfact_cli.experiment.environment import code_fingerprint, package_versions
-from linfact_cli.experiment.registry import BUILT_IN, Entry, describe_exception
+from linfact_cli.experiment.loading.registry import BUILT_IN, Entry, describe_exception
+from linfact_cli.experiment.trials.environment import code_fingerprint, package_versions
 from linfact_cli.results.layout import Result
 
 _DEADLINE = 1.5  # seconds; a job that takes longer hands back what it has, so that a kill loses little

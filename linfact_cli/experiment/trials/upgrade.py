@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from linfact_cli.errors import InputError, abridge, warn
-from linfact_cli.experiment.config import Config
+from linfact_cli.experiment.config.schema import Config
 from linfact_cli.results.layout import IMPLIED_OPTIONS
 from linfact_cli.results.run import read_manifest
 

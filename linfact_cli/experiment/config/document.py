@@ -8,16 +8,18 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import yaml
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from linfact_cli import limits
-from linfact_cli.errors import InputError
+from linfact_cli.core.options import explain
+from linfact_cli.errors import InputError, suggest
 from linfact_cli.files import decode, read_bytes
 
 Place = tuple[str | int, ...]
+Model = TypeVar("Model", bound=BaseModel)
 
 _WORDS = {
     "": None,
@@ -78,6 +80,20 @@ class Document:
             yield
         except InputError as error:
             raise self.error(place, str(error)) from None
+
+    def validate(self, model: type[Model], content: dict[str, Any], place: Place) -> Model:
+        """`content`, which stands at `place`, as a `model`."""
+        if model.model_config.get("extra") == "forbid":
+            for key in content:
+                if key not in model.model_fields:
+                    raise self.error((*place, key), f"unknown key {key!r}. {suggest(key, model.model_fields)}")
+        try:
+            return model.model_validate(content)
+        except ValidationError as error:
+            where, problem = explain(error)
+            if where and not isinstance(content.get(str(where[0])), list):
+                where = where[:1]  # a lone value that was read as a list of one has no index in the file
+            raise self.error((*place, *where), problem) from None
 
     def _stream(self) -> Any:
         content, documents = None, 0
@@ -159,16 +175,3 @@ def _scalar(event: Any, place: Place) -> Any:
     if _REAL.fullmatch(text):
         return float(re.sub(r"_|\.(?=[in])", "", text.lower()))
     return text
-
-
-def explain(error: ValidationError) -> tuple[Place, str]:
-    """The place and cause of pydantic's first complaint, in a sentence."""
-    first = error.errors()[0]
-    if first["type"] == "missing":
-        return first["loc"], "this key is required. Add it."
-    if first["type"] == "value_error":
-        return first["loc"], f"{first['ctx']['error']}."
-    if first["type"] == "string_pattern_mismatch":
-        return first["loc"], "should be one line of printable text."
-    given = "nothing" if first["input"] is None else f"{first['input']!r:.60}"
-    return first["loc"], f"{first['msg'].removeprefix('Input ')}, but is {given}."

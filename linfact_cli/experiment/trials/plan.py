@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 from linfact_cli.core.digest import digest
 from linfact_cli.core.instance import Instance
-from linfact_cli.experiment.config import Config, Problem
-from linfact_cli.experiment.environment import code_fingerprint
-from linfact_cli.experiment.registry import Entry
+from linfact_cli.experiment.config.schema import Config, Problem
+from linfact_cli.experiment.loading.registry import Entry
+from linfact_cli.experiment.trials.environment import code_fingerprint
 
 
 @dataclass(slots=True, eq=False)

@@ -7,7 +7,7 @@ from pathlib import Path
 from linfact_cli.errors import InputError, abridge, suggest
 from linfact_cli.files import make_folder
 
-_PACKAGE = Path(__file__).parent.parent
+_PACKAGE = Path(__file__).parents[2]
 # A wheel has them inside the package; a checkout has them beside it.
 FOLDER = _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.parent / "configs"
 

@@ -9,11 +9,11 @@ from tqdm import tqdm
 
 from linfact_cli.core.arrays import Ints
 from linfact_cli.errors import RunError, warn
-from linfact_cli.experiment.backends import map_jobs
-from linfact_cli.experiment.environment import code_fingerprint
-from linfact_cli.experiment.plan import Cell
-from linfact_cli.experiment.store import Store
-from linfact_cli.experiment.worker import Job
+from linfact_cli.experiment.trials.backends import map_jobs
+from linfact_cli.experiment.trials.environment import code_fingerprint
+from linfact_cli.experiment.trials.plan import Cell
+from linfact_cli.experiment.trials.store import Store
+from linfact_cli.experiment.trials.worker import Job
 from linfact_cli.results.layout import Result
 
 _JOB_SECONDS = 0.4  # long against the cost of sending a job, short against what a kill may lose

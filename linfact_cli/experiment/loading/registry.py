@@ -12,10 +12,10 @@ from pydantic import ConfigDict, TypeAdapter, ValidationError
 from pydantic.errors import PydanticUserError
 
 from linfact_cli.core.digest import digest
+from linfact_cli.core.options import explain
 from linfact_cli.core.task import Algorithm
 from linfact_cli.errors import InputError, suggest
-from linfact_cli.experiment.document import explain
-from linfact_cli.experiment.user_code import Sources, import_module, snapshot
+from linfact_cli.experiment.loading.user_code import Sources, import_module, snapshot
 
 BUILT_IN = {
     "linfact-g": "linfact_cli.algorithms.linfact:LinFactG",

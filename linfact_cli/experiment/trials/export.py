@@ -11,10 +11,10 @@ from pydantic_core import to_jsonable_python
 
 from linfact_cli.design.lower_bound import bound_binds, characteristic_time, lower_bound
 from linfact_cli.errors import warn
-from linfact_cli.experiment.config import Config
-from linfact_cli.experiment.environment import blas_kernels, hardware, package_versions
-from linfact_cli.experiment.plan import Cell
-from linfact_cli.experiment.store import Store
+from linfact_cli.experiment.config.schema import Config
+from linfact_cli.experiment.trials.environment import blas_kernels, hardware, package_versions
+from linfact_cli.experiment.trials.plan import Cell
+from linfact_cli.experiment.trials.store import Store
 from linfact_cli.files import write_json
 from linfact_cli.results.layout import FORMAT_VERSION, MANIFEST, SUMMARY, SUMMARY_COLUMNS, TRIAL_COLUMNS, TRIALS
 from linfact_cli.results.summary import Summary

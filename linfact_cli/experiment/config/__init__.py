@@ -1,0 +1,1 @@
+"""Reading a config: from YAML to checked settings, instances and algorithms."""

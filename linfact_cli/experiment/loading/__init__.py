@@ -1,0 +1,1 @@
+"""Loading algorithms by name, ours and users' own."""
