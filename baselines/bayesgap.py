@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from linfact_cli.core.arrays import Floats, compiled
+from linfact_cli.core.arrays import Floats
 from linfact_cli.core.bandit import Bandit, Lever, lever_of, spent
+from linfact_cli.core.compiling import compiled, compiled_step
 from linfact_cli.core.linear import squared_norms
 from linfact_cli.core.task import Task
 
@@ -55,7 +56,7 @@ def _advance(
         observe(belief, lever, noise, chosen, min(batch_size(lever, growth), budget - spent(lever)))
 
 
-@compiled
+@compiled_step
 def _gaps(means: Floats, deviations: Floats, beta: float, gaps: Floats) -> tuple[int, int]:
     """Fill in B_k = (max over i ≠ k of U_i) − L_k, and return the two arms with the largest U."""
     first = second = 0

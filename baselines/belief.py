@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linfact_cli.core.arrays import Floats, Ints, compiled
+from linfact_cli.core.arrays import Floats, Ints
 from linfact_cli.core.bandit import Lever, draw, left, spent
+from linfact_cli.core.compiling import compiled_step
 from linfact_cli.core.linear import project
 from linfact_cli.core.task import Task
 
@@ -45,13 +46,13 @@ def decisions_per_call(belief: Belief) -> int:
     return max(1, 10**8 // (arms * arms * (rank + 1) + 1000))
 
 
-@compiled
+@compiled_step
 def batch_size(lever: Lever, growth: float) -> int:
     """After t pulls, a decision is repeated max(1, ⌊growth·t⌋) times."""
     return min(max(1, int(growth * spent(lever))), left(lever))
 
 
-@compiled
+@compiled_step
 def covariance(white: Floats, i: int, j: int) -> float:
     total = 0.0
     for k in range(white.shape[1]):
@@ -59,7 +60,7 @@ def covariance(white: Floats, i: int, j: int) -> float:
     return total
 
 
-@compiled
+@compiled_step
 def observe(belief: Belief, lever: Lever, noise: np.random.Generator, row: int, count: int) -> None:
     """Pull one arm `count` times and make the rank-one update (Potter's square-root filter)."""
     white, means, pulled = belief.white, belief.means, belief.scratch
@@ -76,6 +77,8 @@ def observe(belief: Belief, lever: Lever, noise: np.random.Generator, row: int, 
         shared = 0.0
         for k in range(rank):
             shared += white[i, k] * pulled[k]
+        if shared == 0:  # an arm that is independent of this one
+            continue
         means[i] += shared * surprise
         for k in range(rank):
             white[i, k] -= shrink * shared * pulled[k]

@@ -4,14 +4,16 @@ import math
 
 import numpy as np
 
-from linfact_cli.core.arrays import Floats, compiled
+from linfact_cli.core.arrays import Floats
 from linfact_cli.core.bandit import Bandit, Lever, lever_of, spent
+from linfact_cli.core.compiling import compiled, compiled_step
 from linfact_cli.core.task import Task
 
 from .belief import Belief, batch_size, covariance, observe
 from .fixed_budget import FixedBudget
 
 _NEGLIGIBLE = 37.0  # e^-37 is below the last bit of a sum
+_SERIES_FROM = 25.0  # standard deviations; from here five terms are exact to 10⁻¹⁰
 
 
 class KGCB(FixedBudget):
@@ -25,23 +27,48 @@ class KGCB(FixedBudget):
 def _advance(
     belief: Belief, lever: Lever, noise: np.random.Generator, budget: int, decisions: int, growth: float
 ) -> None:
-    white, means = belief.white, belief.means
-    slopes = np.empty(len(means))
+    slopes = np.empty(len(belief.means))
     for _ in range(decisions):
         if spent(lever) == budget:
             return
-        chosen, best = 0, -np.inf
-        for arm in range(len(means)):
-            scale = 1 / np.sqrt(1 + covariance(white, arm, arm))
-            for k in range(len(means)):
-                slopes[k] = scale * covariance(white, k, arm)
-            value = log_knowledge_gradient(means, slopes, best)
-            if value > best:
-                chosen, best = arm, value
+        chosen = _most_informative(belief.white, belief.means, slopes)
         observe(belief, lever, noise, chosen, min(batch_size(lever, growth), budget - spent(lever)))
 
 
-@compiled
+@compiled_step
+def _most_informative(white: Floats, means: Floats, slopes: Floats) -> int:
+    """The arm with the largest knowledge gradient. One pull of it moves the means by `slopes` times a normal Z."""
+    top = 0
+    for k in range(len(means)):
+        if means[k] > means[top]:
+            top = k
+    chosen, best = 0, -np.inf
+    for arm in range(len(means)):
+        scale = 1 / np.sqrt(1 + covariance(white, arm, arm))
+        for k in range(len(means)):
+            slopes[k] = scale * covariance(white, k, arm)
+        if _may_beat(means, slopes, means[top], slopes[top], best):
+            value = log_knowledge_gradient(means, slopes, best)
+            if value > best:
+                chosen, best = arm, value
+    return chosen
+
+
+@compiled_step
+def _may_beat(heights: Floats, slopes: Floats, top_height: float, top_slope: float, to_beat: float) -> bool:
+    """A quick test that spares most walks.
+
+    If no line's slope is over 1 from the top line's, and none meets it within |z| < c, the gradient is at most
+    2f(−c), which is below exp(−c²/2).
+    """
+    doubt = False
+    for k in range(len(heights)):
+        rise, drop = slopes[k] - top_slope, top_height - heights[k]
+        doubt |= (abs(rise) > 1) | (drop * drop < -2 * to_beat * rise * rise)
+    return doubt
+
+
+@compiled_step
 def log_knowledge_gradient(heights: Floats, slopes: Floats, to_beat: float) -> float:
     """log(E[max(heights + slopes·Z)] − max(heights)) for a standard normal Z. The value itself underflows.
 
@@ -72,10 +99,10 @@ def log_knowledge_gradient(heights: Floats, slopes: Floats, to_beat: float) -> f
     return total
 
 
-@compiled
+@compiled_step
 def _log_excess(c: float) -> float:
     """log f(−c) = log E[max(Z − c, 0)], by its asymptotic series where the two terms of f cancel."""
-    if c < 25:
+    if c < _SERIES_FROM:
         return np.log(np.exp(-c * c / 2) / np.sqrt(2 * np.pi) - c * math.erfc(c / np.sqrt(2.0)) / 2)
     u = 1 / (c * c)
     return -c * c / 2 + np.log(u * (1 - 3 * u * (1 - 5 * u * (1 - 7 * u * (1 - 9 * u)))) / np.sqrt(2 * np.pi))

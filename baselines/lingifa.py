@@ -2,25 +2,43 @@
 
 import numpy as np
 
-from linfact_cli.core.arrays import Floats, Ints, compiled
+from linfact_cli.core.arrays import Floats, Ints, Mask
 from linfact_cli.core.bandit import Lever, left
+from linfact_cli.core.compiling import compiled, compiled_step
 
 from .belief import Belief, covariance
 from .top_m import Rules, TopM, gap_index, rank_arms, separate, width
 
 
+class LinGIFA(TopM):
+    """Top-m identification from gap indices alone (Réda et al., 2021). Uses the hint m."""
+
+    def advance(
+        self, belief: Belief, lever: Lever, noise: np.random.Generator, rules: Rules, top: Ints, decisions: int
+    ) -> tuple[bool, bool]:
+        arms = len(belief.means)
+        order, rivals, inside = np.arange(arms), np.empty_like(top), np.empty(arms, dtype=bool)
+        return _advance(belief, lever, noise, rules, top, decisions, order, rivals, inside)
+
+
 @compiled
 def _advance(
-    belief: Belief, lever: Lever, noise: np.random.Generator, rules: Rules, top: Ints, decisions: int
+    belief: Belief,
+    lever: Lever,
+    noise: np.random.Generator,
+    rules: Rules,
+    top: Ints,
+    decisions: int,
+    order: Ints,
+    rivals: Ints,
+    inside: Mask,
 ) -> tuple[bool, bool]:
     """An arm's index is its mth largest B(i, j). J is the m smallest indices, and b is the largest of those.
 
     Going through the arms by falling mean lets both loops end early, with the same result as all K² indices.
     """
     white, means, m = belief.white, belief.means, len(top)
-    order = np.arange(len(means))
-    scores, rival_indices, rivals = np.empty(m), np.empty(m), np.empty(m, dtype=np.int64)
-    inside = np.zeros(len(means), dtype=np.bool_)
+    scores, rival_indices = np.empty(m), np.empty(m)
     for _ in range(decisions):
         w = width(rules, lever)
         rank_arms(means, order)
@@ -48,7 +66,7 @@ def _advance(
         inside[:] = False
         for place in range(m):
             inside[top[place]] = True
-        strongest, challenger = -np.inf, 0
+        strongest, challenger = -np.inf, doubtful
         for arm in range(len(means)):
             index = -np.inf if inside[arm] else gap_index(white, means, w, arm, doubtful)
             if index > strongest:
@@ -57,7 +75,7 @@ def _advance(
     return False, False
 
 
-@compiled
+@compiled_step
 def _keep_largest(values: Floats, owners: Ints, value: float, owner: int) -> None:
     """Insert into a list that is sorted by falling value, dropping its last entry."""
     place = len(values) - 1
@@ -66,9 +84,3 @@ def _keep_largest(values: Floats, owners: Ints, value: float, owner: int) -> Non
             values[place], owners[place] = values[place - 1], owners[place - 1]
             place -= 1
         values[place], owners[place] = value, owner
-
-
-class LinGIFA(TopM):
-    """Top-m identification from gap indices alone (Réda et al., 2021). Uses the hint m."""
-
-    advance = staticmethod(_advance)

@@ -5,8 +5,9 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from linfact_cli.core.arrays import Floats, Ints, compiled
+from linfact_cli.core.arrays import Floats, Ints
 from linfact_cli.core.bandit import Bandit, Lever, continue_round, draw, left, lever_of
+from linfact_cli.core.compiling import compiled, compiled_step
 from linfact_cli.core.options import Growth, NonNegative
 from linfact_cli.core.task import Outcome, Task
 
@@ -55,7 +56,7 @@ class ST2:
         return Outcome(arms.names[good], "stopped" if stopped else "capped")
 
 
-@compiled
+@compiled_step
 def radius(pulls: float, arms: int, delta: float) -> float:
     return np.sqrt(4 * (np.log(arms * np.log2(2 * pulls)) - np.log(delta)) / pulls)
 
@@ -109,7 +110,7 @@ def _step(arms: _Arms, lever: Lever, noise: np.random.Generator, rules: _Rules, 
             _pull(arms, lever, noise, rules, arm, min(repeats, left(lever)), place > 0)
 
 
-@compiled
+@compiled_step
 def _pull(
     arms: _Arms, lever: Lever, noise: np.random.Generator, rules: _Rules, arm: int, count: int, same_round: bool
 ) -> None:

@@ -11,8 +11,9 @@ from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
 
-from linfact_cli.core.arrays import Floats, Ints, compiled
+from linfact_cli.core.arrays import Floats, Ints
 from linfact_cli.core.bandit import Bandit, Lever, lever_of, spent
+from linfact_cli.core.compiling import compiled_step
 from linfact_cli.core.linear import squared_norms
 from linfact_cli.core.options import Growth, NonNegative, Positive
 from linfact_cli.core.task import Outcome, Task
@@ -74,7 +75,7 @@ class TopM(ABC):
         return Outcome(arms[top], "stopped" if stopped else "capped")
 
 
-@compiled
+@compiled_step
 def width(rules: Rules, lever: Lever) -> float:
     """w_t: the authors' heuristic, or the self-normalised bound of Abbasi-Yadkori, Pál and Szepesvári (2011)."""
     t = spent(lever)
@@ -85,7 +86,7 @@ def width(rules: Rules, lever: Lever) -> float:
     return np.sqrt(2 * (np.log(np.log(t) + 1) + rules.level))
 
 
-@compiled
+@compiled_step
 def gap_index(white: Floats, means: Floats, w: float, i: int, j: int) -> float:
     """B(i, j): how far arm i may be above arm j."""
     variance = 0.0
@@ -94,7 +95,7 @@ def gap_index(white: Floats, means: Floats, w: float, i: int, j: int) -> float:
     return means[i] - means[j] + w * np.sqrt(variance)
 
 
-@compiled
+@compiled_step
 def rank_arms(means: Floats, order: Ints) -> None:
     """Re-sort `order` by falling mean. Shell sort, since one pull changes the order little."""
     stride = 1
@@ -110,7 +111,7 @@ def rank_arms(means: Floats, order: Ints) -> None:
         stride //= 3
 
 
-@compiled
+@compiled_step
 def separate(
     belief: Belief, lever: Lever, noise: np.random.Generator, rules: Rules, doubtful: int, challenger: int
 ) -> None:

@@ -13,7 +13,7 @@ from joblib import Parallel, delayed
 
 from benchmarks.measure import Row, python
 from linfact_cli import InputError
-from linfact_cli.algorithms.pooled import LinFactPooled
+from linfact_cli.algorithms.pooled.algorithm import LinFactPooled
 from linfact_cli.algorithms.robust.algorithm import LinFactRobust
 from linfact_cli.algorithms.screen.algorithm import Screen
 from linfact_cli.algorithms.screen.chances import best_guess

@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.measure import Row
 from linfact_cli.algorithms.linfact import LinFactG
-from linfact_cli.algorithms.pooled import LinFactPooled
+from linfact_cli.algorithms.pooled.algorithm import LinFactPooled
 from linfact_cli.core.instance import Instance
 from linfact_cli.design.lower_bound import characteristic_time, lower_bound
 from tests.reference.instances import REFERENCE, linear, reference, trials, unit_arms

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from benchmarks.measure import Row, python, seconds
-from linfact_cli.algorithms.pooled import LinFactPooled
+from linfact_cli.algorithms.pooled.algorithm import LinFactPooled
 from linfact_cli.baselines.bayesgap import BayesGap
 from linfact_cli.baselines.kgcb import KGCB
 from linfact_cli.baselines.lazy_tts import LazyTTS

@@ -4,7 +4,7 @@ import errno
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import filelock
@@ -39,6 +39,16 @@ def lock_folder(folder: Path, seconds: float) -> Iterator[bool]:
                 f"and to {folder / _LOCK}."
             ) from None
         yield native
+
+
+@contextmanager
+def take_turn(path: Path, seconds: float) -> Iterator[None]:
+    """Hold the lock at `path`, for work that is only wasted if done twice. Failing to get it, go on without."""
+    with ExitStack() as stack:
+        with suppress(OSError):  # a timeout is one too
+            if _can_lock(path.parent):
+                stack.enter_context(filelock.FileLock(path, timeout=seconds, mode=_ANY_USER))
+        yield
 
 
 def _can_lock(folder: Path) -> bool:

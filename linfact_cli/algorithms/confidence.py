@@ -10,13 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linfact_cli.core.arrays import Floats, compiled
+from linfact_cli.core.arrays import Floats
+from linfact_cli.core.compiling import compiled, compiled_step
 
 # The boundary is tightest for margins near a component's scale 1/√ρ. Margins tend to be a fraction of ε; the
 # outer scales, and one at σ, cost little and keep it near-optimal when they are not.
 _SCALES_IN_EPSILONS = (16.0, 4.0, 1.0, 1 / 4, 1 / 16, 1 / 64)
 _SHARES = (0.015, 0.05, 0.45, 0.28, 0.12, 0.07, 0.015)
 _FAR_BELOW = -35.0  # exp(z²/2) overflows at −37.7; here the series that replaces it is exact to 10⁻¹⁰
+_NEWTON_STEPS = 20  # far more than convergence takes
+_CLOSE_ENOUGH = 1e-6  # in log(1/α)
 
 
 class Sequence(NamedTuple):
@@ -33,10 +36,13 @@ def confidence_sequence(epsilon: float, level: float) -> Sequence:
     return Sequence(scales**-2.0, np.array(_SHARES), level)
 
 
-@compiled
+@compiled_step
 def log_mixture(sequence: Sequence, total: float, precision: float) -> tuple[float, float]:
     """The log of the average at S = `total` and W = `precision`, and its derivative in S."""
-    peak = max(total, 0.0) * total / (2 * (precision + sequence.precisions.min()))
+    least = np.inf
+    for k in range(len(sequence.precisions)):
+        least = min(least, sequence.precisions[k])
+    peak = max(total, 0.0) * total / (2 * (precision + least))  # the largest exponent, taken out against overflow
     value = slope = 0.0
     for k in range(len(sequence.shares)):
         spread = np.sqrt(precision + sequence.precisions[k])
@@ -53,7 +59,7 @@ def log_mixture(sequence: Sequence, total: float, precision: float) -> tuple[flo
     return peak + np.log(value), slope / value
 
 
-@compiled
+@compiled_step
 def crossed(sequence: Sequence, total: float, precision: float) -> bool:
     """Whether S = `total` is past the boundary at W = `precision`."""
     if total <= 0 or total * total < 2 * sequence.level * precision:  # even the best λ falls short
@@ -73,18 +79,10 @@ def boundaries(sequence: Sequence, precisions: Floats) -> Floats:
             rho = sequence.precisions[k]
             exponent = 2 * (sequence.level - np.log(sequence.shares[k])) + np.log1p(precision / rho)
             total = min(total, np.sqrt((precision + rho) * exponent))
-        for _ in range(20):
+        for _ in range(_NEWTON_STEPS):
             value, slope = log_mixture(sequence, total, precision)
-            if value - sequence.level < 1e-6:
+            if value - sequence.level < _CLOSE_ENOUGH:
                 break
             total -= (value - sequence.level) / slope
         result[index] = total
     return result
-
-
-def lacking_precisions(sequence: Sequence, totals: Floats, precisions: Floats, margins: Floats) -> Floats:
-    """A forecast of the further precision x at which S + margin·x meets the boundary, taken to be √(b·(W + x))."""
-    final = 2 * (sequence.level + 2) / margins**2
-    b = boundaries(sequence, final) ** 2 / final
-    root = np.sqrt(np.maximum(b * b + 4 * b * margins * (margins * precisions - totals), 0))
-    return np.maximum((b - 2 * totals * margins + root) / (2 * margins**2), 0.02 * final)

@@ -14,6 +14,7 @@ import typer
 from linfact_cli.cli import benchmark, campaign, fit
 from linfact_cli.cli.output import note
 from linfact_cli.errors import InputError, LinfactWarning, RunError
+from linfact_cli.notice import compiling_announced
 from linfact_cli.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -57,7 +58,8 @@ def main() -> None:
     warnings.showwarning = show
     warnings.simplefilter("default", LinfactWarning)
     try:
-        app(prog_name="linfact")
+        with compiling_announced():
+            app(prog_name="linfact")
     except (InputError, RunError, OSError) as error:
         note(f"error: {error}")
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -5,7 +5,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from linfact_cli.core.arrays import Floats, Ints, Mask, compiled
+from linfact_cli.core.arrays import Floats, Ints, Mask
+from linfact_cli.core.compiling import compiled_step
 
 Reward = Literal["gaussian", "bernoulli", "poisson"]
 
@@ -110,17 +111,17 @@ def measured_arms(bandit: Bandit) -> Mask:
     return bandit._measured.copy()
 
 
-@compiled
+@compiled_step
 def spent(lever: Lever) -> int:
     return lever.ledger[_SAMPLES]
 
 
-@compiled
+@compiled_step
 def left(lever: Lever) -> int:
     return lever.ledger[_LIMIT] - lever.ledger[_SAMPLES]
 
 
-@compiled
+@compiled_step
 def draw(lever: Lever, noise: np.random.Generator, arm: int, count: int) -> float:
     """The sum of `count` rewards of one arm."""
     if count < 1 or count > left(lever):
@@ -131,7 +132,7 @@ def draw(lever: Lever, noise: np.random.Generator, arm: int, count: int) -> floa
     return count * lever.means[arm] + lever.sigma * np.sqrt(count) * noise.standard_normal()
 
 
-@compiled
+@compiled_step
 def continue_round(lever: Lever) -> None:
     """Count the next draw in the same round as the last, for a batch that spans several arms."""
     lever.ledger[_ROUNDS] -= 1

@@ -4,11 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linfact_cli.core.arrays import Floats, Ints, compiled
+from linfact_cli.core.arrays import Floats, Ints
+from linfact_cli.core.compiling import compiled, compiled_step
 
 RANK_TOLERANCE = 1e-11
 """Singular values below this share of the largest are rounding error."""
-_LOST_PIVOT = 2.0**330
+_LEAST_PIVOT = 1e-15  # of its diagonal entry; less is rounding error
+_LOST_PIVOT = 2.0**330  # huge, with a square that is still a number
+_BAND = 16  # rows factored side by side: their sums do not wait for each other, and they fit the fastest cache
 
 
 def _right_singular(matrix: Floats) -> tuple[Floats, Floats]:
@@ -45,13 +48,14 @@ def squared_norms(rows: Floats) -> Floats:
 
 def spanning_arms(features: Floats) -> Ints:
     """Arms that span the (full-rank) feature space, each the farthest from the span of those before it."""
-    return _pivot(np.array(features, order="C"))
+    chosen = np.zeros(features.shape[1], dtype=np.int64)
+    _pivot(np.array(features, order="C"), chosen)
+    return chosen
 
 
 @compiled
-def _pivot(residuals: Floats) -> Ints:
+def _pivot(residuals: Floats, chosen: Ints) -> None:
     arms, rank = residuals.shape
-    chosen = np.zeros(rank, dtype=np.int64)
     unit = np.zeros(rank)
     for step in range(rank):
         longest = 0.0
@@ -68,7 +72,6 @@ def _pivot(residuals: Floats) -> Ints:
                 longest, chosen[step] = length, arm
         for k in range(rank):
             unit[k] = residuals[chosen[step], k] / np.sqrt(longest)
-    return chosen
 
 
 class Fit(NamedTuple):
@@ -126,26 +129,31 @@ def _normal_equations(features: Floats, counts: Floats, sums: Floats) -> tuple[b
     return trace * inverse_trace < 1e6, theta, factor
 
 
-@compiled
+@compiled_step
 def cholesky(matrix: Floats) -> bool:
     """Overwrite the lower triangle with its Cholesky factor, and say whether the matrix was positive definite.
 
     A pivot lost to rounding is made huge, so that a solve leaves that coordinate at 0 instead of failing.
     """
     definite = True
-    for i in range(len(matrix)):
-        row = matrix[i]
-        for j in range(i + 1):
+    for start in range(0, len(matrix), _BAND):
+        stop = min(start + _BAND, len(matrix))
+        for j in range(stop):
             other = matrix[j]
-            total = 0.0
-            for k in range(j):
-                total += row[k] * other[k]
-            if j < i:
-                row[j] = (row[j] - total) / other[j]
-            elif row[i] - total > 1e-15 * abs(row[i]):
-                row[i] = np.sqrt(row[i] - total)
-            else:
-                row[i], definite = _LOST_PIVOT, False
+            for i in range(max(start, j), stop, 2):  # two rows at once, which share the loads of row j
+                row, below = matrix[i], matrix[min(i + 1, stop - 1)]
+                total = total_below = 0.0
+                for k in range(j):
+                    total += row[k] * other[k]
+                    total_below += below[k] * other[k]
+                if j < i:
+                    row[j] = (row[j] - total) / other[j]
+                elif row[i] - total > _LEAST_PIVOT * abs(row[i]):
+                    row[i] = np.sqrt(row[i] - total)
+                else:
+                    row[i], definite = _LOST_PIVOT, False
+                if i + 1 < stop:
+                    below[j] = (below[j] - total_below) / other[j]
     return definite
 
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from linfact_cli.core.arrays import Floats, compiled
+from linfact_cli.core.arrays import Floats
+from linfact_cli.core.compiling import compiled
 from linfact_cli.core.linear import inverse_factor, spanning_arms, squared_norms
 from linfact_cli.design.result import DEFAULT_GAP, Design, trivial_design
 
@@ -40,8 +41,9 @@ def g_design(features: Floats, gap: float = DEFAULT_GAP) -> Design:
 def _frank_wolfe(whitened: Floats, weights: Floats, variances: Floats, gap: float) -> None:
     """Improve `weights` in place. V(weights) is the identity in the coordinates of `whitened`."""
     arms, rank = whitened.shape
-    inverse = np.eye(rank)
-    solved = np.empty(rank)
+    inverse, solved = np.zeros((rank, rank)), np.zeros(rank)
+    for i in range(rank):
+        inverse[i, i] = 1.0
     for _ in range(_STEPS):
         worst, idlest = 0, -1
         for arm in range(arms):

@@ -2,144 +2,138 @@
 
 The problem is solved in its homogeneous form: spend the least Σ u_a such that every direction's precision
 1/‖y‖² in V(u)⁻¹ is at least 1. Precision is concave in u, and linear for orthogonal arms, so Newton's method
-needs about ten steps however unequal the directions' lengths are.
+needs about ten steps however unequal the directions' lengths are. `newton_step.py` has the step itself.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from linfact_cli.core.arrays import Floats, compiled
-from linfact_cli.core.linear import cholesky, inverse_factor
+from linfact_cli.core.arrays import Floats
+from linfact_cli.core.compiling import compiled, compiled_step
+from linfact_cli.core.linear import inverse_factor
+from linfact_cli.design.newton_step import Point, advance, newton_system
 
-_STEPS = 80
+_STEPS = 79  # several times what a problem takes, so only one that has stalled meets it
+_LEAST_VARIANCE = 1e-150  # its square is still a number
+_START_PRECISION = 1.5  # of the worst direction, which must stay above 1
+
+
+class Solution(NamedTuple):
+    weights: Floats
+    mixture: Floats
+    """λ, a share for each direction."""
+    value: float
+    """The largest variance under `weights`."""
+    bound: float
+    """What the mixture certifies: no design on these arms has a smaller value."""
+
+
+def solve_listed(arms: Floats, directions: Floats, gap: float) -> Solution:
+    """A solution whose certified gap is within `gap`, or else the best seen. No direction may be zero."""
+    weights, mixture = np.empty(len(arms)), np.empty(len(directions))
+    value, attained = _solve(arms, directions, gap, weights, mixture)
+    return Solution(weights, mixture, value, value / (1 + attained))
 
 
 @compiled
-def solve_listed(arms: Floats, directions: Floats, gap: float) -> tuple[Floats, Floats, float, float]:
-    """Weights on `arms` and a mixture λ of `directions` whose certified gap is within `gap`, or the best seen.
-
-    After those come the weights' value and the bound that the mixture certifies. No direction may be zero.
-    """
+def _solve(arms: Floats, directions: Floats, gap: float, weights: Floats, best_mixture: Floats) -> tuple[float, float]:
+    """Fill in `weights` and `best_mixture`, and return their value and gap."""
     n, m, rank = len(arms), len(directions), arms.shape[1]
-    spend, arm_duals = np.full(n, 1.0), np.full(n, 1.0)
-    slacks, duals = np.empty(m), np.empty(m)
-    best_spend, best_mixture, best_value, best_gap = spend.copy(), np.full(m, 1 / m), np.inf, np.inf
-    variances, mixture, gains = np.empty(m), np.empty(m), np.empty(n)
-    scaled, moments = np.empty((m, n)), np.empty((m, rank))
-    for step in range(_STEPS):
-        factor = inverse_factor(arms, spend)
-        white_arms, white = np.dot(arms, factor), np.dot(directions, factor)
-        largest = 0.0
-        for y in range(m):
-            total = 1e-150
-            for k in range(rank):
-                total += white[y, k] ** 2
-            variances[y] = total
-            largest = max(largest, total)
-        if step == 0:
-            best_value = largest * n
-            # Start well inside, with every complementary product equal.
-            spend *= 1.5 * largest
-            for y in range(m):
-                slacks[y] = 1.5 * largest / variances[y] - 1
-                duals[y] = 0.5 * spend[0] * min(1.0, 2 * n / m) / slacks[y]
-            continue
-        # gradients[y, a] is the derivative of y's precision in u_a.
-        gradients = np.dot(white, white_arms.T)
-        gains[:] = 0.0
-        mixed = mass = 0.0
-        for y in range(m):
-            inverse_square = 1 / variances[y] ** 2
-            mixture[y] = duals[y] * inverse_square
-            mass += mixture[y]
-            mixed += mixture[y] * variances[y]
-            for a in range(n):
-                gradients[y, a] = gradients[y, a] ** 2 * inverse_square
-                gains[a] += duals[y] * gradients[y, a]
-        attained = largest * spend.sum() * gains.max() * mass / mixed**2 - 1
+    point = Point(np.empty(n), np.empty(n), np.empty(m), np.empty(m))
+    white_arms, white, variances = np.empty((n, rank)), np.empty((m, rank)), np.empty(m)
+    gradients, mixture, gains = np.empty((m, n)), np.empty(m), np.empty(n)
+
+    for a in range(n):
+        point.spend[a] = point.arm_duals[a] = 1.0
+        weights[a] = 1 / n
+    for y in range(m):
+        best_mixture[y] = 1 / m
+    np.dot(directions, inverse_factor(arms, point.spend), white)
+    largest = _variances(white, variances)
+    best_value, best_gap = largest * n, np.inf
+    _move_inside(point, variances, largest)
+
+    for _ in range(_STEPS):
+        # White coordinates are those in which V is the identity.
+        factor = inverse_factor(arms, point.spend)
+        np.dot(arms, factor, white_arms)
+        np.dot(directions, factor, white)
+        np.dot(white, white_arms.T, gradients)
+        largest = _variances(white, variances)
+        mixed, mass, best_gain = _certify(point.duals, variances, gradients, mixture, gains)
+        spent = _total(point.spend)
+        attained = largest * spent * best_gain * mass / mixed**2 - 1
         if attained < best_gap:
-            best_spend, best_mixture, best_value, best_gap = (
-                spend.copy(),
-                mixture / mass,
-                largest * spend.sum(),
-                attained,
-            )
-        if attained <= gap or not np.isfinite(attained):
+            best_value, best_gap = largest * spent, attained
+            _divide(point.spend, spent, weights)
+            _divide(mixture, mass, best_mixture)
+        if attained <= gap or not attained < np.inf:
             break
-
-        for y in range(m):
-            # The exact coefficient is negative for directions far from binding; 0 there only shortens the step.
-            root = np.sqrt(duals[y] * max(1 / slacks[y] - 2 * variances[y], 0.0))
-            for a in range(n):
-                scaled[y, a] = root * gradients[y, a]
-            for k in range(rank):
-                moments[y, k] = 2 * mixture[y] * white[y, k]
-        system = np.dot(scaled.T, scaled)
-        curvature = np.dot(np.dot(white_arms, np.dot(white.T, moments)), white_arms.T)
-        overlaps = np.dot(white_arms, white_arms.T)
-        for a in range(n):
-            for b in range(a + 1):
-                system[a, b] += curvature[a, b] * overlaps[a, b]
-            system[a, a] += arm_duals[a] / spend[a]
-        cholesky(system)
-        _advance(system, gradients, variances, spend, arm_duals, slacks, duals)
-    return best_spend / best_spend.sum(), best_mixture, best_value, best_value / (1 + best_gap)
+        system = newton_system(point, white_arms, white, variances, gradients, mixture)
+        advance(point, system, gradients, variances)
+    return best_value, best_gap
 
 
-@compiled
-def _advance(
-    system: Floats,
-    gradients: Floats,
-    variances: Floats,
-    spend: Floats,
-    arm_duals: Floats,
-    slacks: Floats,
-    duals: Floats,
-) -> None:
-    """One step of Mehrotra's predictor and corrector, in place."""
-    m, n = gradients.shape
-    arm_targets, targets = np.zeros(n), np.zeros(m)
-    d_arm_duals, d_slacks, d_duals, pull = np.empty(n), np.empty(m), np.empty(m), np.empty(m)
-    for corrector in range(2):
-        for y in range(m):
-            pull[y] = (targets[y] - duals[y] * (1 / variances[y] - 1 - slacks[y])) / slacks[y]
-        d_spend = np.dot(pull, gradients)
-        for a in range(n):
-            total = d_spend[a] + arm_targets[a] / spend[a] - 1
-            for b in range(a):
-                total -= system[a, b] * d_spend[b]
-            d_spend[a] = total / system[a, a]
-        for a in range(n - 1, -1, -1):
-            d_spend[a] /= system[a, a]
-            for b in range(a):
-                d_spend[b] -= system[a, b] * d_spend[a]
-        change = np.dot(gradients, d_spend)
-        # `primal` and `dual` become the reciprocals of the longest steps that stay inside.
-        primal = dual = 0.9
-        for a in range(n):
-            d_arm_duals[a] = (arm_targets[a] - arm_duals[a] * d_spend[a]) / spend[a] - arm_duals[a]
-            primal, dual = max(primal, -d_spend[a] / spend[a]), max(dual, -d_arm_duals[a] / arm_duals[a])
-        for y in range(m):
-            d_slacks[y] = change[y] + 1 / variances[y] - 1 - slacks[y]
-            d_duals[y] = (targets[y] - duals[y] * d_slacks[y]) / slacks[y] - duals[y]
-            primal, dual = max(primal, -d_slacks[y] / slacks[y]), max(dual, -d_duals[y] / duals[y])
-        primal, dual = 0.9 / primal, 0.9 / dual
-        if corrector:
-            for a in range(n):
-                spend[a] += primal * d_spend[a]
-                arm_duals[a] += dual * d_arm_duals[a]
-            for y in range(m):
-                slacks[y] += primal * d_slacks[y]
-                duals[y] += dual * d_duals[y]
-            return
-        now = then = 0.0
-        for a in range(n):
-            now += spend[a] * arm_duals[a]
-            then += (spend[a] + primal * d_spend[a]) * (arm_duals[a] + dual * d_arm_duals[a])
-        for y in range(m):
-            now += slacks[y] * duals[y]
-            then += (slacks[y] + primal * d_slacks[y]) * (duals[y] + dual * d_duals[y])
-        centre = min(max((then / now) ** 2, 0.1), 0.9) * now / (n + m)
-        for a in range(n):
-            arm_targets[a] = centre - primal * dual * d_spend[a] * d_arm_duals[a]
-        for y in range(m):
-            targets[y] = centre - primal * dual * d_slacks[y] * d_duals[y]
+@compiled_step
+def _variances(white: Floats, variances: Floats) -> float:
+    """Fill in each direction's variance, and return the largest."""
+    largest = 0.0
+    for y in range(len(white)):
+        variance = _LEAST_VARIANCE
+        for k in range(white.shape[1]):
+            variance += white[y, k] ** 2
+        variances[y] = variance
+        largest = max(largest, variance)
+    return largest
+
+
+@compiled_step
+def _move_inside(point: Point, variances: Floats, largest: float) -> None:
+    """Scale an even spend until every direction has slack, and give all directions one complementary product."""
+    n, m = len(point.spend), len(variances)
+    for a in range(n):
+        point.spend[a] *= _START_PRECISION * largest
+    for y in range(m):
+        point.slacks[y] = _START_PRECISION * largest / variances[y] - 1
+        # Half an arm's product each, and less if the directions' products would then outweigh the arms'.
+        point.duals[y] = 0.5 * point.spend[0] * min(1.0, 2 * n / m) / point.slacks[y]
+
+
+@compiled_step
+def _certify(
+    duals: Floats, variances: Floats, gradients: Floats, mixture: Floats, gains: Floats
+) -> tuple[float, float, float]:
+    """The certificate of `minimax.py` for the mixture that the duals imply: f, the mixture's mass, and max g_a.
+
+    `gradients[y, a]` comes in as aᵀV⁻¹y, and leaves as the derivative of y's precision in u_a.
+    """
+    for a in range(len(gains)):
+        gains[a] = 0.0
+    mixed = mass = 0.0
+    for y in range(len(duals)):
+        inverse_square = 1 / variances[y] ** 2
+        mixture[y] = duals[y] * inverse_square
+        mass += mixture[y]
+        mixed += mixture[y] * variances[y]
+        for a in range(len(gains)):
+            gradients[y, a] = gradients[y, a] ** 2 * inverse_square
+            gains[a] += duals[y] * gradients[y, a]
+    best_gain = gains[0]
+    for a in range(len(gains)):
+        best_gain = max(best_gain, gains[a])
+    return mixed, mass, best_gain
+
+
+@compiled_step
+def _total(values: Floats) -> float:
+    total = 0.0
+    for k in range(len(values)):
+        total += values[k]
+    return total
+
+
+@compiled_step
+def _divide(values: Floats, divisor: float, out: Floats) -> None:
+    for k in range(len(values)):
+        out[k] = values[k] / divisor

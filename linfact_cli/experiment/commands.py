@@ -11,6 +11,7 @@ from linfact_cli.design.lower_bound import characteristic_time
 from linfact_cli.errors import InputError
 from linfact_cli.experiment.config.load import load_config
 from linfact_cli.experiment.trials.backends import backend
+from linfact_cli.experiment.trials.compile_ahead import compiling_ahead
 from linfact_cli.experiment.trials.export import export
 from linfact_cli.experiment.trials.plan import plan_cells
 from linfact_cli.experiment.trials.schedule import Scheduler
@@ -46,7 +47,8 @@ def run(
         warn_of_corrected_budgets(folder, loaded)
         cells = plan_cells(loaded)
         with backend(None if jobs == -1 else jobs, scheduler) as workers, open_store(folder, fresh=fresh) as store:
-            computed = Scheduler(cells, store, workers).run(loaded.header.name, progress)
+            with compiling_ahead(loaded.algorithms if scheduler is None else []):
+                computed = Scheduler(cells, store, workers).run(loaded.header.name, progress)
             export(folder, loaded, cells, store, {"workers": workers, "computed_trials": computed})
             return read_run(folder)
 

@@ -8,7 +8,7 @@ import pytest
 from linfact_cli.algorithms.batch import LinFactBatch
 from linfact_cli.algorithms.linfact import LinFactG, LinFactXY
 from linfact_cli.algorithms.misspecified import LinFactMis
-from linfact_cli.algorithms.pooled import LinFactPooled
+from linfact_cli.algorithms.pooled.algorithm import LinFactPooled
 from linfact_cli.algorithms.robust.algorithm import LinFactRobust
 from linfact_cli.algorithms.screen.algorithm import LinFactScreen
 from linfact_cli.baselines.bayesgap import BayesGap

@@ -6,9 +6,9 @@ from scipy.integrate import quad
 from scipy.stats import gmean, halfnorm
 
 from linfact_cli.algorithms.confidence import boundaries, confidence_sequence, crossed
-from linfact_cli.algorithms.evidence import Comparisons, Deficits
 from linfact_cli.algorithms.linfact import LinFactG
-from linfact_cli.algorithms.pooled import LinFactPooled, Pooled
+from linfact_cli.algorithms.pooled.algorithm import LinFactPooled, Pooled
+from linfact_cli.algorithms.pooled.certificate import Comparisons, Deficits
 from linfact_cli.core.linear import least_squares
 from linfact_cli.design.lower_bound import characteristic_time, lower_bound
 from tests.reference.instances import REFERENCE, linear, reference, trials, unit_arms
@@ -59,7 +59,7 @@ def test_the_pooled_sums_match_plain_numpy():
 
 
 def test_delta_is_shared_among_the_arms():
-    assert Pooled(np.eye(8), 0.5, 1.0, 0.05, 0.0).sequence.level == pytest.approx(math.log(8 / 0.05))
+    assert Pooled(np.eye(8), 0.5, 1.0, 0.05, 0.0).certificate.sequence.level == pytest.approx(math.log(8 / 0.05))
 
 
 @pytest.mark.parametrize(

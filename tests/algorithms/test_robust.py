@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from linfact_cli.algorithms.pooled import LinFactPooled
+from linfact_cli.algorithms.pooled.algorithm import LinFactPooled
 from linfact_cli.algorithms.robust.algorithm import BoundedRobust, LinFactRobust, Robust
 from linfact_cli.core.metrics import kept_promise
 from tests.helpers import refused, succeed, write

@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from linfact_cli.algorithms.pooled import LinFactPooled
+from linfact_cli.algorithms.pooled.algorithm import LinFactPooled
 from linfact_cli.algorithms.screen.algorithm import LinFactScreen, Screen
 from linfact_cli.core.instance import Instance
 from tests.helpers import linfact, read_rows, refused, succeed, write

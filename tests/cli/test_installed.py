@@ -13,7 +13,7 @@ from hatchling.builders.wheel import WheelBuilder
 from tests.helpers import ROOT, read_rows, write
 
 PACKAGE = Path("site/linfact_cli")
-KERNEL = "from linfact_cli.core.arrays import compiled\n{imports}\n@compiled\ndef {name}():\n    return {result}\n"
+KERNEL = "from linfact_cli.core.compiling import compiled\n{imports}\n@compiled\ndef {name}():\n    return {result}\n"
 CALL = "from linfact_cli.design.caller import outer; print(outer(), sum(outer.stats.cache_hits.values()))"
 
 

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from linfact_cli import Campaign
-from linfact_cli.algorithms.pooled import LinFactPooled
+from linfact_cli.algorithms.pooled.algorithm import LinFactPooled
 from linfact_cli.core.instance import Instance
 from tests.helpers import read_rows, refused, succeed, write
 from tests.reference.lab import Lab

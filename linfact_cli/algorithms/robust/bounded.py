@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from linfact_cli.algorithms.confidence import boundaries, confidence_sequence
-from linfact_cli.algorithms.evidence import Deficits, precisions_of
+from linfact_cli.algorithms.pooled.certificate import Deficits, precisions_of
 from linfact_cli.core.arrays import Floats, Ints, Mask
 from linfact_cli.core.linear import least_squares, squared_norms
 

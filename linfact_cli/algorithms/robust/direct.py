@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from linfact_cli.algorithms.confidence import Sequence, confidence_sequence, log_mixture
-from linfact_cli.core.arrays import Floats, Ints, Mask, compiled
+from linfact_cli.core.arrays import Floats, Ints, Mask
+from linfact_cli.core.compiling import compiled, compiled_step
 
 # w. Any value in (0, 1) is valid. The samples needed on real libraries are flat from 0.25 to 0.5.
 _RIVAL_SHARE = 0.5
@@ -92,7 +93,7 @@ def _unthreatened(
     return proven
 
 
-@compiled
+@compiled_step
 def refuted(sequence: Sequence, stake: Stake, count: float, other_count: float, gap: float) -> bool:
     """Whether the evidence passes 1/α however two sample means' errors share `gap` between them.
 
@@ -124,7 +125,7 @@ def refuted(sequence: Sequence, stake: Stake, count: float, other_count: float, 
     return False
 
 
-@compiled
+@compiled_step
 def _evidence(
     sequence: Sequence, stake: Stake, count: float, error: float, other_count: float, other_error: float
 ) -> tuple[float, float]:
@@ -136,7 +137,7 @@ def _evidence(
     return own + factor, own_slope - other_slope * np.exp(staked - factor)
 
 
-@compiled
+@compiled_step
 def _log_martingale(sequence: Sequence, count: float, error: float) -> tuple[float, float]:
     """log M for a sample mean that is off by `error`, and its slope."""
     value, slope = log_mixture(sequence, count * error, count)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linfact_cli.algorithms.confidence import lacking_precisions
+from linfact_cli.algorithms.forecast import lacking_precisions
 from linfact_cli.algorithms.robust.allocation import Allocation, Outlook
 from linfact_cli.algorithms.robust.bounded import BoundedCertificate
 from linfact_cli.core.arrays import Floats, Ints, Mask

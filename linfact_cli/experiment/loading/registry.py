@@ -20,7 +20,7 @@ from linfact_cli.experiment.loading.user_code import Sources, import_module, sna
 BUILT_IN = {
     "linfact-g": "linfact_cli.algorithms.linfact:LinFactG",
     "linfact-xy": "linfact_cli.algorithms.linfact:LinFactXY",
-    "linfact-pooled": "linfact_cli.algorithms.pooled:LinFactPooled",
+    "linfact-pooled": "linfact_cli.algorithms.pooled.algorithm:LinFactPooled",
     "linfact-mis": "linfact_cli.algorithms.misspecified:LinFactMis",
     "linfact-glm": "linfact_cli.algorithms.glm:LinFactGlm",
     "linfact-batch": "linfact_cli.algorithms.batch:LinFactBatch",

@@ -1,5 +1,6 @@
 """The first thing a worker process runs. It imports nothing heavy, so that it runs before a Ctrl-C can land."""
 
+import gc
 import os
 import signal
 import threading
@@ -9,6 +10,7 @@ import time
 def start_worker(parent: int) -> None:
     """Leave Ctrl-C to the parent, and do not outlive a parent that was killed outright."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(50_000)  # imports and the compiler make many objects and little garbage
 
     def watch() -> None:
         while os.getppid() == parent:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from linfact_cli.algorithms.pooled import Pooled
+from linfact_cli.algorithms.pooled.algorithm import Pooled
 from linfact_cli.algorithms.robust.algorithm import Robust
 from linfact_cli.core.arrays import Floats, Mask
 from linfact_cli.lab.diagnostics import Replicates, noise_warnings

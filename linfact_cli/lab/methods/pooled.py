@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from linfact_cli.algorithms.pooled import Pooled
+from linfact_cli.algorithms.pooled.algorithm import Pooled
 from linfact_cli.core.arrays import Floats, Ints
 from linfact_cli.core.linear import Fit, least_squares
 from linfact_cli.design.g_optimal import g_design
