@@ -30,8 +30,8 @@ reproduce-all: install
 	for name in $(EXPERIMENTS); do $(LINFACT) run $$name || exit; done
 	$(LINFACT) run $(OPTIONAL) $(if $(DOWNLOAD),--download) || { test $$? -eq 2 && \
 	    echo "Skipping $(OPTIONAL), which needs the tables named above. make reproduce-all DOWNLOAD=1 fetches them."; }
-	$(LINFACT) plot results
-	$(LINFACT) report results
+	$(LINFACT) plot results --exclude results/reference
+	$(LINFACT) report results --exclude results/reference
 
 reference: reproduce-all
 	for name in $(EXPERIMENTS) $$(test -f results/$(OPTIONAL)/run.json && echo $(OPTIONAL)); do \

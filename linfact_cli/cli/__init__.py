@@ -16,6 +16,7 @@ from linfact_cli.cli.output import note
 from linfact_cli.errors import InputError, LinfactWarning, RunError
 from linfact_cli.notice import compiling_announced
 from linfact_cli.version import __version__
+from linfact_cli.workers import COLLECT_AFTER
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 app.add_typer(benchmark.app)
@@ -42,7 +43,7 @@ def main() -> None:
     """Exits 2 on a user's mistake, 1 on failed trials or a fault of the machine, and 130 on Ctrl-C."""
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ[name] = "1"  # the matrices are small, and idle threads spin
-    gc.set_threshold(50_000)  # imports and tables make many objects and no garbage
+    gc.set_threshold(COLLECT_AFTER)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
     atexit.register(gc.freeze)  # spares the last collection, a third of a second

@@ -13,6 +13,7 @@ app = typer.Typer()
 
 Config = Annotated[str, typer.Argument(metavar="CONFIG", help="A YAML file, or a name from `linfact list`.")]
 Results = Annotated[Path, typer.Argument(metavar="DIR", help="A run's folder, or a folder above several.")]
+Exclude = Annotated[Path | None, typer.Option(metavar="DIR", help="Leave out the runs at or below this folder.")]
 Download = Annotated[bool, typer.Option("--download", help="Fetch any missing table from its url, into the cache.")]
 
 
@@ -65,17 +66,19 @@ def run(
 
 @app.command()
 def plot(
-    folder: Results, format: Annotated[str, typer.Option(metavar="png|pdf|svg", help="The file type.")] = "png"
+    folder: Results,
+    format: Annotated[str, typer.Option(metavar="png|pdf|svg", help="The file type.")] = "png",
+    exclude: Exclude = None,
 ) -> None:
     """Draw the figures of every run at or below DIR."""
-    for path in linfact_cli.plot(folder, format=format):
+    for path in linfact_cli.plot(folder, format=format, exclude=exclude):
         print(path)
 
 
 @app.command()
-def report(folder: Results) -> None:
+def report(folder: Results, exclude: Exclude = None) -> None:
     """Write DIR/REPORT.md, with a verdict on each of the paper's claims, and the figures that it shows."""
-    print(linfact_cli.report(folder))
+    print(linfact_cli.report(folder, exclude=exclude))
 
 
 @app.command()

@@ -217,4 +217,4 @@ class Campaign:
         method = current_method(notebook)
         for warning in method.warnings():
             warn(warning)
-        return save_figures(((self.folder, name, figure) for name, figure in figures(method)), format)
+        return save_figures(self.folder, figures(method), format)

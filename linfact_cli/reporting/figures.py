@@ -1,20 +1,18 @@
 """Which figures a run gets."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 
 from linfact_cli.core.digest import digest
 from linfact_cli.reporting.charts import Chart, Panel
-from linfact_cli.reporting.drawing.comparison import comparison
-from linfact_cli.reporting.drawing.curves import MOST_CURVES, curves
+from linfact_cli.reporting.drawing.curves import MOST_CURVES
+from linfact_cli.reporting.rendering import save_charts
 from linfact_cli.reporting.rows import annotated
-from linfact_cli.reporting.saving import check_format, save_figures
-from linfact_cli.reporting.style import styles
+from linfact_cli.reporting.saving import check_format
 from linfact_cli.reporting.titles import setting_title, swept_title
 from linfact_cli.results.run import Run, find_runs
 
@@ -25,21 +23,13 @@ _METRICS = ("precision", "recall", "f1", "samples", "seconds", "rounds")
 _SCREENING_METRICS = ("f1", "found", "precision", "recall")  # a screen spends its whole budget, so its cost is given
 
 
-def plot(folder: str | os.PathLike[str], *, format: str = "png") -> list[Path]:
-    """Draw every run at or below `folder` into its `figures/`, and return the files."""
+def plot(
+    folder: str | os.PathLike[str], *, format: str = "png", exclude: str | os.PathLike[str] | None = None
+) -> list[Path]:
+    """Draw every run at or below `folder`, but not below `exclude`, into its `figures/`, and return the files."""
     check_format(format)
-    runs = find_runs(Path(folder))
+    runs = find_runs(Path(folder), exclude)
     return save_charts(((run, chart) for run in runs for chart in charts(run)), format)
-
-
-def save_charts(wanted: Iterable[tuple[Run, Chart]], format: str) -> list[Path]:
-    return save_figures(((run.folder, chart.name, draw(run, chart)) for run, chart in wanted), format)
-
-
-def draw(run: Run, chart: Chart) -> Figure:
-    shown = chart.labels
-    palette = {label: style for label, style in styles(run.algorithms.values()).items() if label in shown}
-    return comparison(chart, palette) if chart.swept is None else curves(chart, palette)
 
 
 def charts(run: Run) -> Iterator[Chart]:

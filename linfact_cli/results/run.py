@@ -1,5 +1,6 @@
 """Finished runs, read back from their folders."""
 
+import os
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -72,14 +73,23 @@ def read_run(folder: Path) -> Run:
     return Run(folder, manifest, pd.DataFrame(columns).reindex(columns=SUMMARY_COLUMNS))
 
 
-def find_runs(folder: Path) -> list[Run]:
-    """Every finished run at or below `folder`."""
+def find_runs(folder: Path, exclude: str | os.PathLike[str] | None = None) -> list[Run]:
+    """Every finished run at or below `folder`, less those at or below `exclude`."""
     if not folder.is_dir():
         raise InputError(f"{folder}: no such folder. Give one that `linfact run` wrote, or a folder above it.")
     # Other tools write a run.json too; one with no summary beside it is not ours.
-    runs = [read_run(path.parent) for path in sorted(folder.rglob(MANIFEST)) if path.with_name(SUMMARY).exists()]
-    if not runs:
+    found = [path.parent for path in sorted(folder.rglob(MANIFEST)) if path.with_name(SUMMARY).exists()]
+    if not found:
         raise InputError(
             f"{folder}: no finished run is at or below this folder. Start or resume one with `linfact run`."
         )
-    return runs
+    return [read_run(path) for path in (found if exclude is None else _outside(found, Path(exclude)))]
+
+
+def _outside(runs: list[Path], excluded: Path) -> list[Path]:
+    if not excluded.is_dir():
+        raise InputError(f"--exclude {excluded}: no such folder.")
+    kept = [path for path in runs if not path.resolve().is_relative_to(excluded.resolve())]
+    if not kept:
+        raise InputError(f"--exclude {excluded}: every run is at or below it, so nothing is left.")
+    return kept

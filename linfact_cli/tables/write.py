@@ -7,6 +7,7 @@ import re
 import stat
 import sys
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from pathlib import Path
 from typing import IO
 
@@ -27,7 +28,8 @@ def _write_csv(file: IO[str], header: Sequence[str], rows: Rows, delimiter: str 
     """Strings are names, numbers are numbers, and None is an empty cell."""
     writer = csv.writer(file, delimiter=delimiter, lineterminator="\n")
     writer.writerow(map(escape, header))
-    writer.writerows([escape(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
+    escaped = lru_cache(escape)  # most names come again and again
+    writer.writerows([escaped(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
 
 
 def write_stored(path: Path, header: Sequence[str], rows: Rows) -> None:

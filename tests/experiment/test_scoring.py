@@ -9,7 +9,8 @@ import pandas as pd
 import pytest
 
 import linfact_cli
-from linfact_cli.reporting.figures import charts, draw
+from linfact_cli.reporting.figures import charts
+from linfact_cli.reporting.rendering import draw
 from linfact_cli.results.run import read_run
 from tests.helpers import read_rows, refused, succeed, write
 

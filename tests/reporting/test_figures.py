@@ -12,7 +12,8 @@ from matplotlib.text import Text
 import linfact_cli
 from linfact_cli.reporting import lettering
 from linfact_cli.reporting.drawing.marks import RED
-from linfact_cli.reporting.figures import charts, draw
+from linfact_cli.reporting.figures import charts
+from linfact_cli.reporting.rendering import draw
 from linfact_cli.reporting.style import styles
 from linfact_cli.reporting.titles import setting_title
 from tests.helpers import refused, succeed, write

@@ -9,10 +9,8 @@ from typing import Any
 import joblib
 
 from linfact_cli.errors import InputError
-from linfact_cli.experiment.trials.lifeline import start_worker
 from linfact_cli.experiment.trials.worker import Done, Job, run_job
-
-_SAFE_PATH = "PYTHONSAFEPATH"
+from linfact_cli.workers import safe_path, start_worker
 
 
 @contextmanager
@@ -21,7 +19,7 @@ def backend(jobs: int | None, scheduler: str | None) -> Iterator[int]:
     if scheduler is None:
         workers = jobs or joblib.cpu_count()
         settings: dict[str, Any] = {"initializer": start_worker, "initargs": (os.getpid(),), "max_nbytes": None}
-        with _safe_path(), joblib.parallel_config("loky", n_jobs=workers, inner_max_num_threads=1, **settings):
+        with safe_path(), joblib.parallel_config("loky", n_jobs=workers, inner_max_num_threads=1, **settings):
             yield workers
         return
     try:
@@ -32,19 +30,6 @@ def backend(jobs: int | None, scheduler: str | None) -> Iterator[int]:
         ) from None
     with connect(scheduler) as (cluster, workers), joblib.parallel_config(cluster, n_jobs=-1):
         yield workers
-
-
-@contextmanager
-def _safe_path() -> Iterator[None]:
-    """A worker would look for modules in the working directory first, and take a user's queue.py for Python's."""
-    if os.environ.get(_SAFE_PATH):
-        yield
-        return
-    os.environ[_SAFE_PATH] = "1"
-    try:
-        yield
-    finally:
-        del os.environ[_SAFE_PATH]
 
 
 def map_jobs(jobs: Iterable[Job]) -> Generator[Done, None, None]:

@@ -16,8 +16,8 @@ import numpy as np
 from linfact_cli.core.compiling import awaits_compiling
 from linfact_cli.core.instance import Instance
 from linfact_cli.experiment.loading.registry import BUILT_IN, Entry
-from linfact_cli.experiment.trials.lifeline import start_worker
 from linfact_cli.notice import MARKER_VARIABLE
+from linfact_cli.workers import start_worker
 
 _SAMPLES = 10  # enough for any baseline to enter its loop on two arms
 

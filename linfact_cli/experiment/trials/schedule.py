@@ -1,5 +1,6 @@
 """Turning the trials that a store lacks into jobs, until it lacks none."""
 
+import math
 import sys
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor
@@ -18,6 +19,8 @@ from linfact_cli.results.layout import Result
 
 _JOB_SECONDS = 0.4  # long against the cost of sending a job, short against what a kill may lose
 _JOB_TRIALS = 500
+_RUNNER_SECONDS = 1e-4  # what setting up and scoring add to a trial
+_PROBES_PER_WORKER = 2  # so that timing a few cells keeps every worker busy
 _WORKER_DEATHS = 3
 
 
@@ -96,28 +99,32 @@ class Scheduler:
         with closing(map_jobs(self._jobs())) as results:
             for key, found in results:
                 self.store.add(key, found)
-                self.costs[by_key[key]] = sum(result.seconds or 0 for result in found.values()) / len(found) + 1e-4
+                seconds = sum(result.seconds or 0 for result in found.values())
+                self.costs[by_key[key]] = seconds / len(found) + _RUNNER_SECONDS
                 self.computed += len(found)
                 bar.update(len(found))
 
     def _jobs(self) -> Iterator[Job]:
-        probes = -(-2 * self.workers // len(self.missing))
-        for cell, left in self.missing.items():
+        """The slowest trials come first, so that a pass ends on short jobs and no worker waits long for the others."""
+        probes = math.ceil(_PROBES_PER_WORKER * self.workers / len(self.missing))
+        for cell in sorted(self.missing, key=lambda cell: self.costs.get(cell, math.inf), reverse=True):
+            left = self.missing[cell]
             if cell in self.costs:
                 size = min(max(int(_JOB_SECONDS / self.costs[cell]), 1), _JOB_TRIALS)
             else:
                 size, left = 1, left[:probes]
-            entry = cell.algorithm if cell.budget is None else cell.algorithm.with_budget(cell.budget)
             for start in range(0, len(left), size):
-                trials = left[start : start + size].tolist()
-                stream = int(cell.stream, 16)
-                yield Job(
-                    str(cell.key),
-                    stream,
-                    trials,
-                    cell.instance,
-                    entry,
-                    cell.delta,
-                    cell.max_samples,
-                    code_fingerprint(),
-                )
+                yield _job(cell, left[start : start + size])
+
+
+def _job(cell: Cell, trials: Ints) -> Job:
+    return Job(
+        key=str(cell.key),
+        stream=int(cell.stream, 16),
+        trials=trials.tolist(),
+        instance=cell.instance,
+        algorithm=cell.algorithm if cell.budget is None else cell.algorithm.with_budget(cell.budget),
+        delta=cell.delta,
+        max_samples=cell.max_samples,
+        code=code_fingerprint(),
+    )

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from linfact_cli.reporting.charts import AXIS_NAMES, Chart
 from linfact_cli.reporting.drawing import marks
-from linfact_cli.reporting.drawing.frame import grid, scale, wrapped
+from linfact_cli.reporting.drawing.frame import grid, scale, set_title, wrapped
 from linfact_cli.reporting.style import Style, plain
 
 # In inches.
@@ -31,7 +31,8 @@ def comparison(chart: Chart, styles: dict[str, Style]) -> Figure:
             ax.plot(row[metric], place, linestyle="", **style.point(hollow=row["capped"] > 0))
             if metric == "samples":
                 _mark_sample_count(ax, row, place)
-        ax.set(title=plain(panel.title, 36), xlabel=AXIS_NAMES[metric])
+        set_title(ax, plain(panel.title, 36))
+        ax.set_xlabel(AXIS_NAMES[metric])
         ax.tick_params(labelbottom=True)
     axes[0].set_yticks(range(len(labels)), [marks.name(style, chart) for style in styles.values()])
     axes[0].set_ylim(len(labels) - 0.4, -0.6)

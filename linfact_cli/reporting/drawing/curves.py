@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 
 from linfact_cli.reporting.charts import AXIS_NAMES, Chart, Panel
 from linfact_cli.reporting.drawing import marks
-from linfact_cli.reporting.drawing.frame import grid, scale, wrapped
+from linfact_cli.reporting.drawing.frame import grid, scale, set_title, wrapped
 from linfact_cli.reporting.style import Style, plain
 
 MOST_CURVES = 6  # more cannot be told apart in one panel
@@ -79,7 +79,8 @@ def _draw_panel(ax: Axes, chart: Chart, panel: Panel, styles: dict[str, Style]) 
     everything = chart.values(metric)
     _scale_sweep(ax, swept, np.sort(everything[swept].unique()))
     scale(ax.yaxis, metric, everything)
-    ax.set(title=plain(panel.title, 46), xlabel=AXIS_NAMES[swept], ylabel=AXIS_NAMES[metric])
+    set_title(ax, plain(panel.title, 46))
+    ax.set(xlabel=AXIS_NAMES[swept], ylabel=AXIS_NAMES[metric])
 
 
 def _bound_binds_every_curve(rows: pd.DataFrame) -> bool:

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from linfact_cli.reporting.charts import SCORES
 
@@ -34,6 +34,11 @@ def grid(count: int, shape: tuple[int, int], size: tuple[float, float], **sharin
     return figure, axes[:count]
 
 
+def set_title(ax: Axes, text: str) -> None:
+    """Given no height, matplotlib would measure the whole panel again each time that it places the title."""
+    ax.set_title(text, y=1)
+
+
 def scale(axis: Axis, metric: str, rows: pd.DataFrame) -> None:
     """Fit the axis to the rows' values of the metric: linear for a score, logarithmic for a cost."""
     columns = [metric, f"{metric}_low", f"{metric}_high", *(["lower_bound"] if metric == "samples" else [])]
@@ -56,6 +61,14 @@ def scale(axis: Axis, metric: str, rows: pd.DataFrame) -> None:
     if high / low < 30:  # too few powers of ten to read a value from
         axis.set_major_locator(LogLocator(subs=(1, 3) if high / low > 10 else (1, 2, 5)))
         axis.set_major_formatter(FuncFormatter(_tick))
+
+
+def settle_ticks(figure: Figure) -> None:
+    """Keep the ticks that show. Otherwise each measuring of a panel works them out again, with some past its ends."""
+    for axis in (axis for ax in figure.axes for axis in (ax.xaxis, ax.yaxis)):
+        if not isinstance(axis.get_major_locator(), FixedLocator):
+            low, high = sorted(axis.get_view_interval())
+            axis.set_major_locator(FixedLocator([tick for tick in axis.get_majorticklocs() if low <= tick <= high]))
 
 
 def _tick(value: float, _place: int) -> str:

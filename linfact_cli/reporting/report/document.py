@@ -9,7 +9,8 @@ from linfact_cli.files import atomic_write, check_replaceable
 from linfact_cli.reporting.claims.catalogue import EXPERIMENTS, judge, judge_under_caps
 from linfact_cli.reporting.claims.evidence import experiments
 from linfact_cli.reporting.claims.verdicts import NOT_RUN, Claim
-from linfact_cli.reporting.figures import charts, save_charts
+from linfact_cli.reporting.figures import charts
+from linfact_cli.reporting.rendering import save_charts
 from linfact_cli.reporting.report import markdown
 from linfact_cli.reporting.report.findings import ON_THE_PAPER, OUR_OWN, Shown, show
 from linfact_cli.reporting.report.runs import run_name, runs_table, summary_table, times_table
@@ -62,10 +63,10 @@ Intervals are over trials, for the instances that were drawn. `linfact plot` dra
 are flat or only noise are not shown here."""
 
 
-def report(folder: str | os.PathLike[str]) -> Path:
-    """Write `folder`/REPORT.md and claims.csv for the runs at or below `folder`, and the figures that they show."""
+def report(folder: str | os.PathLike[str], *, exclude: str | os.PathLike[str] | None = None) -> Path:
+    """Write `folder`/REPORT.md, its figures and claims.csv for the runs at or below `folder`, but not `exclude`."""
     top = Path(folder)
-    runs = find_runs(top)
+    runs = find_runs(top, exclude)
     _check_replaceable(top)
     named = experiments(runs)
     topics = _numbered(judge(named) | {_UNDER_CAPS: judge_under_caps(named)})
