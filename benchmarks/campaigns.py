@@ -14,8 +14,8 @@ from benchmarks.libraries import FIRST_SEED, TRIALS, benchmark_f1, measured_libr
 from benchmarks.measure import Row, linfact
 from linfact_cli.core.instance import Instance
 from linfact_cli.core.metrics import score
-from tests.reference.lab import Lab, save
-from tests.reference.libraries import factorial, write_library
+from testbed.lab import Lab, save
+from testbed.libraries import factorial, write_library
 
 _PLATES, _WELLS = 4, 96
 _FAILED_WELLS = 0.05

@@ -6,7 +6,7 @@ import time
 import numpy as np
 
 from linfact_cli.experiment.loading.registry import Entry
-from tests.reference.instances import linear, trials, unit_arms
+from testbed.instances import linear, trials, unit_arms
 
 name, arms, d = sys.argv[1], int(sys.argv[2]), int(sys.argv[3])
 algorithm = Entry(name, name, {}, {}).load()()

@@ -14,8 +14,8 @@ from linfact_cli.algorithms.screen.algorithm import Screen
 from linfact_cli.algorithms.screen.plates import random_plate
 from linfact_cli.core.instance import Instance
 from linfact_cli.core.metrics import kept_promise
-from tests.reference.instances import trials
-from tests.reference.libraries import sparse_interactions
+from testbed.instances import trials
+from testbed.libraries import sparse_interactions
 
 _TOLERANCE = 0.2  # of the means' standard deviation, as on the reaction tables
 

@@ -21,8 +21,8 @@ from linfact_cli.core.arrays import Floats, Mask
 from linfact_cli.core.instance import Instance
 from linfact_cli.core.metrics import score
 from linfact_cli.experiment.config.load import load_config
-from tests.reference.instances import reference, trials
-from tests.reference.libraries import sparse_interactions, sub_library
+from testbed.instances import reference, trials
+from testbed.libraries import sparse_interactions, sub_library
 
 _BUDGET, _PLATE = 384, 96
 TRIALS = 60

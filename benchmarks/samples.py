@@ -10,7 +10,7 @@ from linfact_cli.algorithms.linfact import LinFactG
 from linfact_cli.algorithms.pooled.algorithm import LinFactPooled
 from linfact_cli.core.instance import Instance
 from linfact_cli.design.lower_bound import characteristic_time, lower_bound
-from tests.reference.instances import REFERENCE, linear, reference, trials, unit_arms
+from testbed.instances import REFERENCE, linear, reference, trials, unit_arms
 
 
 def _compare(instance: Instance, count: int) -> tuple[float, float, float]:

@@ -18,9 +18,9 @@ from linfact_cli.baselines.st2 import ST2
 from linfact_cli.design.g_optimal import g_design
 from linfact_cli.design.lower_bound import characteristic_time
 from linfact_cli.design.minimax import xy_design
-from tests.reference import baselines as plain
-from tests.reference import designs
-from tests.reference.instances import REFERENCE, reference, trials, unit_arms
+from testbed import baselines as plain
+from testbed import designs
+from testbed.instances import REFERENCE, reference, trials, unit_arms
 
 
 def baselines() -> Iterator[Row]:

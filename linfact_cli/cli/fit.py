@@ -29,6 +29,8 @@ def fit(
     sheet: Sheet = None,
 ) -> None:
     """Fit Free-Wilson contributions to measurements."""
+    from linfact_cli.tables.contributions import is_base
+
     result = linfact_cli.fit(
         table,
         sites=split(sites),
@@ -57,10 +59,10 @@ def fit(
             print(f"  {shown(site)}: {shown(name)}")
     if result.best_unmeasured:
         print("\nBest predicted compounds not yet measured:")
-        print_table(
-            [*result.sites, "predicted", "standard_error"], ((*row[0], *row[1:]) for row in result.best_unmeasured)
-        )
+        rows = [(*each.compound, each.activity, each.standard_error) for each in result.best_unmeasured]
+        print_table([*result.sites, "predicted", "standard_error"], rows)
     elif top:
         print("\nEvery compound that the fit can predict has been measured.")
-    library = math.prod(Counter(row.site for row in result.contributions[1:]).values())
+    choices_by_site = Counter(row.site for row in result.contributions if not is_base(row.site, row.substituent))
+    library = math.prod(choices_by_site.values())
     note(f"Wrote {len(result.contributions)} contributions to {out}; they combine into {library:,} compounds.")

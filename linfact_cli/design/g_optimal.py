@@ -10,6 +10,8 @@ from linfact_cli.design.result import DEFAULT_GAP, Design, trivial_design
 _NEW_ARMS = 1000  # per pass: few enough that the inner loop's rows stay in cache
 _STEPS = 20_000  # per pass: rank-one updates drift, so each pass starts from a fresh factor
 _PASSES = 200
+_INNER_SHARE = 0.99  # of the gap, so that drift does not leave a pass just short of it
+_TRUE_GAP_PER_INNER = 20  # a pass over only some of the arms is not worth taking further
 
 
 def g_design(features: Floats, gap: float = DEFAULT_GAP) -> Design:
@@ -25,11 +27,12 @@ def g_design(features: Floats, gap: float = DEFAULT_GAP) -> Design:
         if variances.max() <= (1 + gap) * rank or passes == _PASSES:
             break
         if arms <= _NEW_ARMS:
-            _frank_wolfe(whitened, weights, variances, 0.99 * gap)
+            _frank_wolfe(whitened, weights, variances, _INNER_SHARE * gap)
         else:
             working = np.union1d(weights.nonzero()[0], np.argpartition(variances, -_NEW_ARMS)[-_NEW_ARMS:])
             part = weights[working]
-            _frank_wolfe(whitened[working], part, variances[working], max(gap / 2, (variances.max() / rank - 1) / 20))
+            inner_gap = max(gap / 2, (variances.max() / rank - 1) / _TRUE_GAP_PER_INNER)
+            _frank_wolfe(whitened[working], part, variances[working], inner_gap)
             weights[working] = part
     if np.count_nonzero(weights) > rank * (rank + 1) // 2:
         weights = _thin(whitened, weights)

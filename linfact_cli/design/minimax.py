@@ -9,16 +9,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from linfact_cli.core.arrays import Floats, Ints
-from linfact_cli.core.linear import inverse_factor, spanning_arms, squared_norms
-from linfact_cli.design.directions import Directions, Listed, Pairs, largest
-from linfact_cli.design.g_optimal import g_design
+from linfact_cli.core.arrays import Floats
+from linfact_cli.core.linear import inverse_factor, squared_norms
+from linfact_cli.design.directions import Directions, Listed, Pairs
 from linfact_cli.design.interior_point import solve_listed
 from linfact_cli.design.result import DEFAULT_GAP, Design, trivial_design
+from linfact_cli.design.short_lists import Pass, ShortLists, can_hold_everything
 
 _LISTED_ARMS = 40  # up to here, listing all differences is quicker than scanning for them
-_PASSES = 60
+_PASSES = 60  # a bound on the time; the best design so far is returned, with its own bound
 _PRUNING_PASSES = 25  # after these the lists only grow, which rules out cycling
+_BLEND_SHARES = (0.75, 0.5, 0.25, 0.1)  # of the newer certificate; a finer search would gain little
+
+# Solving the lists far more exactly than they represent the problem is wasted, so their gap follows the true one down.
+_FIRST_INNER_GAP = 0.05
+_FIRST_SHARE_WITH_ALL_ARMS = 0.9  # of the wanted gap: then only directions can be missing, and often none is
+_SHARE_OF_TRUE_GAP = 1 / 8
+_LEAST_SHARE_OF_WANTED_GAP = 1 / 2  # which leaves the other half for what the lists lack
 
 
 class _Certificate(NamedTuple):
@@ -31,14 +38,13 @@ class _Certificate(NamedTuple):
     def bound(self) -> float:
         return float(self.mixed * (self.mixed / self.gains.max()))
 
-    def blended(self, other: "_Certificate | None") -> "_Certificate":
-        if other is None:
-            return self
-        blends = (
-            _Certificate(share * self.mixed + (1 - share) * other.mixed, share * self.gains + (1 - share) * other.gains)
-            for share in (0.75, 0.5, 0.25, 0.1)
-        )
-        return max([self, other, *blends], key=lambda each: each.bound)
+    def best_blend(self, older: "_Certificate") -> "_Certificate":
+        candidates = [self, older]
+        for share in _BLEND_SHARES:
+            mixed = share * self.mixed + (1 - share) * older.mixed
+            gains = share * self.gains + (1 - share) * older.gains
+            candidates.append(_Certificate(mixed, gains))
+        return max(candidates, key=lambda candidate: candidate.bound)
 
 
 def minimax_design(
@@ -57,83 +63,54 @@ def minimax_design(
     count, rank = features.shape
     if rank == 0:
         return trivial_design(count)
-    batch = max(32, 4 * rank, min(rank * rank // 4, 600))
-    if count <= 2 * batch and isinstance(directions, Listed) and 0 < len(directions.vectors) <= 4 * batch:
+    if isinstance(directions, Listed):
         lengths = squared_norms(directions.vectors)
-        if lengths.min() > 1e-10 * lengths.max():  # the lists can hold the whole problem
-            weights, _, value, bound = solve_listed(features, directions.vectors / np.sqrt(lengths.max()), gap)
-            return Design(weights, float(value * lengths.max()), float(bound * lengths.max()))
-    if count <= 2 * batch:
-        arms = basis = np.arange(count)
-        weights = np.full(count, 1 / count)
-    else:
-        weights = g_design(features, 0.1).weights if start is None else start
-        arms = weights.nonzero()[0]
-        basis = arms[spanning_arms(features[arms] * np.sqrt(weights[arms, None]))]
-        arms = np.union1d(arms[largest(weights[arms], 2 * batch)], basis)
-    factor = inverse_factor(features, weights)
-    ids, vectors = directions.worst(factor, 4 * batch)
-    variances = squared_norms(vectors @ factor)
-    best = Design(weights, float(variances.max(initial=0.0)), 0.0)
-    if best.value == 0:
+        if can_hold_everything(features, lengths):
+            return _solve_whole(features, directions.vectors, lengths.max(), gap)
+    lists = ShortLists(features, directions, start)
+    if lists.first_value == 0:
         return trivial_design(count)
-    scale = np.sqrt(best.value)
-    # A zero direction (equal arms) has no finite precision. Any short one that comes to matter is found again.
-    kept = np.flatnonzero(variances > 1e-10 * best.value)
-    ids, vectors = ids[kept], vectors[kept]
+    return _improve(lists, gap, most_passes)
 
-    inner_gap = 0.9 * gap if len(arms) == count else max(gap, 0.05)
+
+def _solve_whole(features: Floats, vectors: Floats, longest: float, gap: float) -> Design:
+    solution = solve_listed(features, vectors / np.sqrt(longest), gap)
+    return Design(solution.weights, float(solution.value * longest), float(solution.bound * longest))
+
+
+def _improve(lists: ShortLists, gap: float, most_passes: int) -> Design:
+    """Solve the lists, judge the result on the whole problem, and change the lists, until the gap is certified."""
+    weights, value, bound = lists.first_weights, lists.first_value, 0.0
+    inner_gap = _FIRST_SHARE_WITH_ALL_ARMS * gap if lists.hold_all_arms else max(gap, _FIRST_INNER_GAP)
     certificate = None
-    for passes in range(most_passes):
-        listed = features[arms]
-        shares, mixture, _, _ = solve_listed(listed, vectors / scale, inner_gap)
-        factor = inverse_factor(listed, shares)
-        white = vectors @ factor
-        variances = squared_norms(white)
-        spread = factor @ ((white.T * mixture) @ white) @ factor.T
-        gains = np.vecdot(features @ spread, features)
-        mixed = mixture @ variances
-        new_ids, new_vectors = directions.worst(factor, 2 * batch)
-        new_variances = squared_norms(new_vectors @ factor)
-
-        value = float(max(variances.max(), new_variances.max()))
-        if value < best.value:
-            weights = np.zeros(count)
-            weights[arms] = shares
-            best = Design(weights, value, best.bound)
-        certificate = _Certificate(float(mixed), gains.copy()).blended(certificate)
-        best = best._replace(bound=certificate.bound)
-        if best.value <= (1 + gap) * best.bound or passes + 1 == most_passes:
+    for number in range(most_passes):
+        found = _solve_lists(lists, inner_gap)
+        if found.value < value:
+            weights, value = lists.on_all_arms(found.shares), found.value
+        latest = _Certificate(found.mixed, found.gains)
+        certificate = latest if certificate is None else latest.best_blend(certificate)
+        bound = certificate.bound
+        if value <= (1 + gap) * bound or number + 1 == most_passes:
             break
-
-        inner_gap = max(gap / 2, min(inner_gap, (best.value / best.bound - 1) / 8))
-        # Few binding directions need few arms.
-        room = min(batch, max(32, 2 * rank, rank * int(np.count_nonzero(mixture > 0.01 * mixture.max()))))
-        if passes < _PRUNING_PASSES:
-            kept = _binding(variances, mixture)
-            ids, vectors = ids[kept], vectors[kept]
-            # A step costs the cube of the list's length. Idle arms stay while there is room, because near a singular
-            # optimum it is they that pin down the certificate.
-            arms = arms[largest(shares, 3 * room + passes * rank)]
-        fresh = ~np.isin(new_ids, ids) & (new_variances > 0.9 * mixed)
-        ids, vectors = np.concatenate([ids, new_ids[fresh]]), np.concatenate([vectors, new_vectors[fresh]])
-        gains[arms] = 0
-        arms = np.unique(np.concatenate([arms, basis, _entering(gains / mixed, room)]))
-    return best
+        inner_gap = min(inner_gap, _SHARE_OF_TRUE_GAP * (value / bound - 1))
+        inner_gap = max(inner_gap, _LEAST_SHARE_OF_WANTED_GAP * gap)
+        lists.revise(found, number, prune=number < _PRUNING_PASSES)
+    return Design(weights, value, bound)
 
 
-def _entering(gains: Floats, count: int) -> Ints:
-    """Arms to add. In a combinatorial library the very best are all alike, so half come from across all that help."""
-    helpful = np.flatnonzero(gains > 0.95)
-    helpful = helpful[np.argsort(-gains[helpful])]
-    clear = max(int(np.count_nonzero(gains > 1)), min(count, len(helpful)))
-    spread = np.linspace(count // 2, clear - 1, count // 2).astype(np.int64) if clear > count else np.arange(clear)
-    return np.concatenate([helpful[: count // 2], helpful[spread]])
+def _solve_lists(lists: ShortLists, gap: float) -> Pass:
+    listed = lists.features[lists.arms]
+    shares, mixture, _, _ = solve_listed(listed, lists.vectors / np.sqrt(lists.first_value), gap)
+    factor = inverse_factor(listed, shares)
+    white = lists.vectors @ factor
+    variances = squared_norms(white)
 
+    spread = factor @ ((white.T * mixture) @ white) @ factor.T  # Σ λ_y V⁻¹yyᵀV⁻¹
+    gains = np.vecdot(lists.features @ spread, lists.features)
 
-def _binding(scores: Floats, shares: Floats) -> Ints:
-    """The entries worth keeping on a list: those near the top score, or with a real share."""
-    return np.flatnonzero((scores > 0.9 * (shares @ scores)) | (shares > 0.2 / len(shares)))
+    worst = lists.worst_directions(factor)
+    value = float(max(variances.max(), worst.variances.max()))
+    return Pass(shares, mixture, variances, float(mixture @ variances), gains, worst, value)
 
 
 def xy_design(features: Floats, gap: float = DEFAULT_GAP) -> Design:

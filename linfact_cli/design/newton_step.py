@@ -73,9 +73,10 @@ def _newton_direction(
     change: Point,
 ) -> None:
     """Fill in the `change` that would bring the complementary products to their targets, were the problem linear."""
-    _pull_of_directions(point, variances, targets, change.duals)
-    np.dot(change.duals, gradients, change.spend)
-    _substitute(system, point.spend, arm_targets, change.spend)
+    pull = change.duals  # free until the last line
+    _pull_of_directions(point, variances, targets, pull)
+    np.dot(pull, gradients, change.spend)
+    _solve_for_spend(system, point.spend, arm_targets, change.spend)
     np.dot(gradients, change.spend, change.slacks)
     _follow_spend(point, variances, arm_targets, targets, change)
 
@@ -84,6 +85,7 @@ def _newton_direction(
 def _weigh_directions(
     point: Point, variances: Floats, gradients: Floats, white: Floats, mixture: Floats, scaled: Floats, moments: Floats
 ) -> None:
+    """Fill in the rows whose products make Newton's matrix: `scaled` for its barrier, `moments` for its curvature."""
     for y in range(len(variances)):
         # The exact coefficient is negative for directions far from binding; 0 there only shortens the step.
         root = np.sqrt(point.duals[y] * max(1 / point.slacks[y] - 2 * variances[y], 0.0))
@@ -95,6 +97,7 @@ def _weigh_directions(
 
 @compiled_step
 def _add_arms(point: Point, curvature: Floats, overlaps: Floats, system: Floats) -> None:
+    """Add the curvature of the precisions and the barrier on the spend, to the lower triangle."""
     for a in range(len(system)):
         for b in range(a + 1):
             system[a, b] += curvature[a, b] * overlaps[a, b]
@@ -103,13 +106,15 @@ def _add_arms(point: Point, curvature: Floats, overlaps: Floats, system: Floats)
 
 @compiled_step
 def _pull_of_directions(point: Point, variances: Floats, targets: Floats, pull: Floats) -> None:
+    """Fill in the dual that each direction would have if the spend did not change."""
     _, _, slacks, duals = point
     for y in range(len(pull)):
         pull[y] = (targets[y] - duals[y] * (1 / variances[y] - 1 - slacks[y])) / slacks[y]
 
 
 @compiled_step
-def _substitute(system: Floats, spend: Floats, arm_targets: Floats, d_spend: Floats) -> None:
+def _solve_for_spend(system: Floats, spend: Floats, arm_targets: Floats, d_spend: Floats) -> None:
+    """Forward and back substitution, in place. `d_spend` comes in as the directions' part of the right-hand side."""
     n = len(spend)
     for a in range(n):
         total = d_spend[a] + arm_targets[a] / spend[a] - 1
@@ -124,6 +129,7 @@ def _substitute(system: Floats, spend: Floats, arm_targets: Floats, d_spend: Flo
 
 @compiled_step
 def _follow_spend(point: Point, variances: Floats, arm_targets: Floats, targets: Floats, change: Point) -> None:
+    """The rest of `change` follows from its spend. Its slacks come in as the change in the precisions."""
     spend, arm_duals, slacks, duals = point
     d_spend, d_arm_duals, d_slacks, d_duals = change
     for a in range(len(spend)):

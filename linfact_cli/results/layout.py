@@ -42,7 +42,7 @@ def _with_interval(name: str) -> tuple[str, str, str]:
 FORMAT_1_SUMMARY_COLUMNS = (
     *("setting", "algorithm", "delta", "max_samples", "trials"),
     *MEANS,
-    *(bound for name in MEANS for bound in _with_interval(name)[1:]),
+    *(f"{name}_{end}" for name in MEANS for end in ("low", "high")),
     *_with_interval("error_rate"),
     *_with_interval("capped"),
     "lower_bound",

@@ -9,9 +9,9 @@ from linfact_cli.algorithms.elimination import Elimination
 from linfact_cli.algorithms.glm import LinFactGlm
 from linfact_cli.algorithms.linfact import LinFactG, LinFactXY
 from linfact_cli.algorithms.misspecified import LinFactMis
+from testbed.designs import differences, minimax_value
+from testbed.instances import linear, reference, trials
 from tests.reference import linfact as plain
-from tests.reference.designs import differences, minimax_value
-from tests.reference.instances import linear, reference, trials
 from tests.reference.pulls import logged, without_noise
 
 DIMENSIONS = ["printed", "active"]

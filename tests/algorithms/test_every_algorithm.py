@@ -17,7 +17,7 @@ from linfact_cli.baselines.lazy_tts import LazyTTS
 from linfact_cli.baselines.lingifa import LinGIFA
 from linfact_cli.baselines.m_lingape import MLinGapE
 from linfact_cli.baselines.st2 import ST2
-from tests.reference.instances import linear, trials, unit_arms
+from testbed.instances import linear, trials, unit_arms
 
 FAMILY = [
     LinFactG(),

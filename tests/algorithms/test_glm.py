@@ -6,7 +6,7 @@ from scipy.stats import binom, poisson
 
 from linfact_cli import Bandit
 from linfact_cli.algorithms.glm import LinFactGlm, maximum_likelihood
-from tests.reference.instances import linear, trials, unit_arms
+from testbed.instances import linear, trials, unit_arms
 
 
 @pytest.mark.parametrize("reward", ["bernoulli", "poisson"])

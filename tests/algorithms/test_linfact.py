@@ -5,7 +5,7 @@ from linfact_cli.algorithms.batch import LinFactBatch
 from linfact_cli.algorithms.elimination import Elimination
 from linfact_cli.algorithms.linfact import LinFactG, LinFactXY
 from linfact_cli.algorithms.sampling import GSampling, XYSampling
-from tests.reference.instances import REFERENCE, linear, reference, trials, unit_arms
+from testbed.instances import REFERENCE, linear, reference, trials, unit_arms
 
 VARIANTS = (LinFactG(), LinFactG("active"), LinFactXY(), LinFactXY("tight"))
 # Their mean samples from an independent implementation, good to 15%.

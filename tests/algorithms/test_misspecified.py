@@ -8,7 +8,7 @@ from linfact_cli.algorithms.elimination import Round, ordinary_estimates
 from linfact_cli.algorithms.linfact import LinFactG
 from linfact_cli.algorithms.misspecified import LinFactMis, projected_estimates, worst_bias
 from linfact_cli.core.instance import Instance
-from tests.reference.instances import build, reference, trials, unit_arms
+from testbed.instances import build, reference, trials, unit_arms
 
 FACTORIAL = {"kind": "explicit", "arms": [[1, *x] for x in itertools.product([0, 1], repeat=4)]}
 

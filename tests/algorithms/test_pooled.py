@@ -11,7 +11,7 @@ from linfact_cli.algorithms.pooled.algorithm import LinFactPooled, Pooled
 from linfact_cli.algorithms.pooled.certificate import Comparisons, Deficits
 from linfact_cli.core.linear import least_squares
 from linfact_cli.design.lower_bound import characteristic_time, lower_bound
-from tests.reference.instances import REFERENCE, linear, reference, trials, unit_arms
+from testbed.instances import REFERENCE, linear, reference, trials, unit_arms
 
 
 @pytest.mark.parametrize("precision", [0.5, 40.0, 1e5])

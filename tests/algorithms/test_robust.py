@@ -8,8 +8,9 @@ import pytest
 from linfact_cli.algorithms.pooled.algorithm import LinFactPooled
 from linfact_cli.algorithms.robust.algorithm import BoundedRobust, LinFactRobust, Robust
 from linfact_cli.core.metrics import kept_promise
-from tests.helpers import refused, succeed, write
-from tests.reference.instances import build, featureless, linear, sulfonamides, trials
+from testbed.command import refused, succeed
+from testbed.instances import build, featureless, linear, sulfonamides, trials
+from tests.helpers import write
 
 FACTORIAL = [[1, *levels] for levels in itertools.product([0, 1], repeat=5)]
 

@@ -15,7 +15,7 @@ from scipy.special import erfcx
 from linfact_cli.algorithms.confidence import confidence_sequence, log_mixture
 from linfact_cli.algorithms.robust.bounded import BoundedCertificate, ModelRound
 from linfact_cli.algorithms.robust.direct import DirectCertificate
-from tests.reference.instances import unit_arms
+from testbed.instances import unit_arms
 
 DELTA, TOO_NOISY = 0.05, 1 / 0.7
 

@@ -7,9 +7,10 @@ import pytest
 from linfact_cli.algorithms.pooled.algorithm import LinFactPooled
 from linfact_cli.algorithms.screen.algorithm import LinFactScreen, Screen
 from linfact_cli.core.instance import Instance
-from tests.helpers import linfact, read_rows, refused, succeed, write
-from tests.reference.instances import featureless, reference, sulfonamides, trials
-from tests.reference.libraries import sparse_interactions
+from testbed.command import linfact, refused, succeed
+from testbed.instances import featureless, reference, sulfonamides, trials
+from testbed.libraries import sparse_interactions
+from tests.helpers import read_rows, write
 
 
 def test_on_the_measured_series_it_beats_its_control_and_the_linear_model():

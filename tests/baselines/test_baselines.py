@@ -11,8 +11,8 @@ from linfact_cli.baselines.kgcb import KGCB, log_knowledge_gradient
 from linfact_cli.baselines.lazy_tts import LazyTTS
 from linfact_cli.baselines.lingifa import LinGIFA
 from linfact_cli.baselines.m_lingape import MLinGapE
-from tests.reference import baselines as plain
-from tests.reference.instances import linear, reference, trials, unit_arms
+from testbed import baselines as plain
+from testbed.instances import linear, reference, trials, unit_arms
 from tests.reference.pulls import logged, logged_by_decision
 
 PAIRS = [

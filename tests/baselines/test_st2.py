@@ -3,8 +3,8 @@ import pytest
 
 from linfact_cli.baselines.st2 import ST2, radius
 from linfact_cli.core.bandit import lever_of
-from tests.reference import baselines as plain
-from tests.reference.instances import featureless, sulfonamides, trials
+from testbed import baselines as plain
+from testbed.instances import featureless, sulfonamides, trials
 from tests.reference.pulls import logged_by_decision
 
 

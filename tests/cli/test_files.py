@@ -14,8 +14,9 @@ from matplotlib.figure import Figure
 
 from linfact_cli import RunError
 from linfact_cli.locks import lock_folder
-from tests.helpers import ROOT, read_rows, refused, succeed, write
-from tests.reference.lab import start
+from testbed.command import refused, succeed
+from testbed.lab import start
+from tests.helpers import ROOT, read_rows, write
 
 FIT = ("fit", "m.csv", "--sites", "a", "--activity", "y", "--out")
 RUN = ("run", "c.yaml", "--out", "out", "--jobs", 1)

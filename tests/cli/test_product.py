@@ -9,8 +9,9 @@ import sys
 from pathlib import Path
 
 import linfact_cli
-from tests.helpers import ROOT, refused, succeed, write
-from tests.reference.lab import save
+from testbed.command import refused, succeed
+from testbed.lab import save
+from tests.helpers import ROOT, write
 
 
 def test_help_loads_no_numerical_library():

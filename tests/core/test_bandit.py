@@ -4,7 +4,7 @@ import pytest
 from linfact_cli import Bandit, Outcome
 from linfact_cli.core.bandit import draw, lever_of
 from linfact_cli.core.metrics import score, selected_arms
-from tests.reference.instances import linear
+from testbed.instances import linear
 
 
 @pytest.mark.parametrize(

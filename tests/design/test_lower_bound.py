@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from linfact_cli.design.lower_bound import characteristic_time, lower_bound
-from tests.reference.designs import minimax_value
-from tests.reference.instances import REFERENCE, linear, reference, unit_arms
+from testbed.designs import minimax_value
+from testbed.instances import REFERENCE, linear, reference, unit_arms
 
 
 @pytest.mark.parametrize(

@@ -11,8 +11,8 @@ from linfact_cli.design.directions import Listed, Pairs
 from linfact_cli.design.g_optimal import g_design
 from linfact_cli.design.minimax import minimax_design, xy_design
 from linfact_cli.design.rounding import efficient_rounding, largest_remainders
-from tests.reference.designs import differences, g_weights, largest_variance, minimax_value
-from tests.reference.instances import unit_arms
+from testbed.designs import differences, g_weights, largest_variance, minimax_value
+from testbed.instances import unit_arms
 
 
 def test_g_design_matches_cvxpy():

@@ -4,7 +4,8 @@ import pytest
 
 from linfact_cli import list_configs
 from linfact_cli.experiment.config.load import load_config
-from tests.helpers import refused, succeed, write
+from testbed.command import refused, succeed
+from tests.helpers import write
 
 GOOD = """\
 name: café

@@ -8,7 +8,8 @@ from pathlib import Path
 import pytest
 
 from linfact_cli import limits
-from tests.helpers import linfact, read_rows, refused, succeed, write
+from testbed.command import linfact, refused, succeed
+from tests.helpers import read_rows, write
 
 TABLE = "a,y\np,0\nq,5\n"
 SHA256 = hashlib.sha256(TABLE.encode()).hexdigest()

@@ -13,7 +13,8 @@ import psutil
 import pytest
 from distributed import Client
 
-from tests.helpers import refused, spawn, succeed, untimed, wait_until, write
+from testbed.command import refused, succeed
+from tests.helpers import spawn, untimed, wait_until, write
 
 MODULE = """\
 import os, time

@@ -11,7 +11,8 @@ from threadpoolctl import threadpool_info
 
 import linfact_cli
 from linfact_cli.experiment import environment
-from tests.helpers import linfact, read_rows, refused, succeed, untimed, write
+from testbed.command import linfact, refused, succeed
+from tests.helpers import read_rows, untimed, write
 
 CONFIG = """\
 name: small

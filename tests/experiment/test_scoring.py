@@ -12,7 +12,8 @@ import linfact_cli
 from linfact_cli.reporting.figures import charts
 from linfact_cli.reporting.rendering import draw
 from linfact_cli.results.run import read_run
-from tests.helpers import read_rows, refused, succeed, write
+from testbed.command import refused, succeed
+from tests.helpers import read_rows, write
 
 FORMAT_1 = Path(__file__).parent / "format_1"  # written by commit 73ca358
 SCRIPTED = """\

@@ -5,7 +5,8 @@ import sys
 
 import pytest
 
-from tests.helpers import ROOT, linfact, read_rows, refused, succeed, write
+from testbed.command import linfact, refused, succeed
+from tests.helpers import ROOT, read_rows, write
 
 MODULE = """\
 from linfact_cli import Outcome

@@ -10,8 +10,9 @@ import pytest
 from linfact_cli import Campaign
 from linfact_cli.algorithms.pooled.algorithm import LinFactPooled
 from linfact_cli.core.instance import Instance
-from tests.helpers import read_rows, refused, succeed, write
-from tests.reference.lab import Lab
+from testbed.command import refused, succeed
+from testbed.lab import Lab
+from tests.helpers import read_rows, write
 
 ARMS = "id,metal,dose\n007,Co,1\nNA,Co,2\n=O,Co,3\n1E5,CO,1\n$x$,CO,2\n-OH,CO,3\n"
 MEANS = {"007": 1.0, "NA": 2.0, "=O": 3.0, "1E5": 1.4, "$x$": 2.4, "-OH": 3.4}

@@ -6,7 +6,8 @@ import pytest
 
 from linfact_cli import fit
 from linfact_cli.experiment.config.bundled import FOLDER
-from tests.helpers import read_rows, refused, succeed, write
+from testbed.command import refused, succeed
+from tests.helpers import read_rows, write
 
 FIT = ("fit", "m.csv", "--sites", "a,b", "--activity", "y", "--out", "out.csv")
 

@@ -10,8 +10,9 @@ from linfact_cli import Campaign
 from linfact_cli.lab import figures
 from linfact_cli.lab.notebook import Notebook
 from linfact_cli.lab.steering import current_method
-from tests.helpers import read_rows, refused, succeed, write
-from tests.reference.lab import grid, save, start
+from testbed.command import refused, succeed
+from testbed.lab import grid, save, start
+from tests.helpers import read_rows, write
 
 QUESTION = ("--epsilon", 4.5, "--sigma", 1)
 METHODS = [(), ("--method", "robust"), ("--budget", 96, "--plate", 24)]

@@ -8,8 +8,9 @@ import pytest
 from linfact_cli import Campaign
 from linfact_cli.lab.diagnostics import LinearModel
 from linfact_cli.lab.notebook import Entry, Notebook
-from tests.helpers import read_rows, refused, write
-from tests.reference.lab import good_arms, grid, save, start
+from testbed.command import refused
+from testbed.lab import good_arms, grid, save, start
+from tests.helpers import read_rows, write
 
 QUESTION = ("--epsilon", 4.5, "--sigma", 1)
 TEMPERATURES = "id,ligand,temperature\n" + "".join(f"{a}{t},{a},{t}\n" for a in "AB" for t in (40, 70, 100))

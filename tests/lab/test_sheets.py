@@ -6,8 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from tests.helpers import COMMAND, read_rows, refused, succeed, write
-from tests.reference.lab import save, start
+from testbed.command import refused, succeed
+from testbed.lab import save, start
+from tests.helpers import COMMAND, read_rows, write
 from tests.reference.workbooks import workbook
 
 TERMS = ("--epsilon", 5, "--sigma", 3)

@@ -14,8 +14,9 @@ import pytest
 
 from linfact_cli import Campaign
 from linfact_cli.lab import notebook
-from tests.helpers import linfact, read_rows, spawn, write
-from tests.reference.lab import Lab, grid, save, start
+from testbed.command import linfact
+from testbed.lab import Lab, grid, save, start
+from tests.helpers import read_rows, spawn, write
 
 HERE = Path(__file__).parent
 QUESTION = ("--epsilon", 4.5, "--sigma", 1)

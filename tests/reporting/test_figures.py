@@ -16,7 +16,8 @@ from linfact_cli.reporting.figures import charts
 from linfact_cli.reporting.rendering import draw
 from linfact_cli.reporting.style import styles
 from linfact_cli.reporting.titles import setting_title
-from tests.helpers import refused, succeed, write
+from testbed.command import refused, succeed
+from tests.helpers import write
 
 ODD = r"$\frac$ <b>|_x"
 ALGORITHMS = (

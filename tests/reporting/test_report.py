@@ -7,7 +7,8 @@ import pandas as pd
 from linfact_cli.reporting.claims.evidence import experiments
 from linfact_cli.reporting.report.findings import ON_THE_PAPER, OUR_OWN, show
 from linfact_cli.results.run import find_runs
-from tests.helpers import ROOT, read_rows, refused, succeed, write
+from testbed.command import refused, succeed
+from tests.helpers import ROOT, read_rows, write
 
 PUBLISHED = ROOT / "results/reference"
 

@@ -3,8 +3,9 @@ import json
 import numpy as np
 import pytest
 
-from tests.helpers import refused, succeed, write
-from tests.reference.instances import build, reference
+from testbed.command import refused, succeed
+from testbed.instances import build, reference
+from tests.helpers import write
 
 
 def describe(setting):

@@ -8,7 +8,8 @@ import pytest
 from linfact_cli import InputError, describe, limits
 from linfact_cli.files import read_bytes
 from linfact_cli.tables import read_table
-from tests.helpers import linfact, write
+from testbed.command import linfact
+from tests.helpers import write
 from tests.reference.workbooks import edit, workbook
 
 MEGABYTE = 2**20

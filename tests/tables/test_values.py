@@ -8,8 +8,9 @@ import pytest
 
 from linfact_cli import Campaign, InputError, LinfactWarning, fit
 from linfact_cli.experiment.config.load import load_config
-from tests.helpers import read_rows, refused, succeed, write
-from tests.reference.lab import start
+from testbed.command import refused, succeed
+from testbed.lab import start
+from tests.helpers import read_rows, write
 from tests.reference.workbooks import workbook
 
 ARMS = ["a", "b", "c"]

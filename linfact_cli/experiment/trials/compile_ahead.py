@@ -24,8 +24,8 @@ _SAMPLES = 10  # enough for any baseline to enter its loop on two arms
 
 @contextmanager
 def compiling_ahead(algorithms: list[Entry]) -> Iterator[None]:
-    names = _uncompiled_baselines(algorithms[1:])  # the trials begin with the first
-    if not names or joblib.cpu_count() == 1:
+    names = _uncompiled_baselines(algorithms)
+    if not names or len(algorithms) == 1 or joblib.cpu_count() == 1:
         yield
         return
     command = [sys.executable, "-P", "-m", __name__, str(os.getpid()), *names]

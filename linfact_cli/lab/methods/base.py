@@ -156,9 +156,10 @@ class Certifying(Method):
     def samples_needed(self) -> float:
         if not self.undecided.any():
             return 0.0
-        in_hand = self.notebook.rounds[-1:] if self.outstanding() else []
-        recorded_of_it = sum(len(self.notebook.sample(plan.wells).values) for plan in in_hand)
-        return self.strategy.samples_needed() - recorded_of_it
+        needed = self.strategy.samples_needed()
+        if self.outstanding():  # the strategy has not yet seen what is recorded of the round in hand
+            needed -= len(self.notebook.sample(self.notebook.rounds[-1].wells).values)
+        return needed
 
     def guess(self) -> Mask:
         """The certified good arms, and the undecided ones that look good."""

@@ -74,8 +74,10 @@ class PooledMethod(Certifying):
     def model_tested(self) -> bool | None:
         if self.model.saturated or self.kept.sum() == 1:
             return None
-        last = self.notebook.rounds[-1:]
-        if self.undecided.any() or not last or last[0].method != CHECK or self.notebook.lacking(last):
+        if self.undecided.any() or not self.notebook.rounds:
+            return False
+        last = self.notebook.rounds[-1]
+        if last.method != CHECK or self.notebook.lacking([last]):
             return False
         # After a drop, other arms can be the good ones. They are tested too, unless too many are good to test each.
         good = self.verdicts.good

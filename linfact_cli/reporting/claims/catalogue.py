@@ -32,6 +32,12 @@ _SUBSTANTIALLY_MORE = 2
 _COMPARABLE = 10  # the same order of magnitude
 _ABOUT_FOUR = 3  # or more: a larger ratio only strengthens the paper's point
 
+# The paper's own.
+_BAYESGAP_PEAK = 0.2  # ε
+_TIMES_FASTER = 5
+_MINUTE = 60
+_LAZY_MINUTES = 30
+
 _F1, _SAMPLES, _TIMES = "§7.1, Figure 5", "§7.1, Figure 6", "§7.1, Table 2"
 _DRUG, _DRUG_TIMES = "§7.2, Figure 8", "§7.2"
 _G_AND_XY = only(ANY_G, XY)
@@ -69,7 +75,7 @@ def _f1_claims(synthetic: Conditions, by_epsilon: Conditions) -> list[Claim]:
             below(synthetic, "f1", only(LAZY_TTS), LINFACT, plus=_SLIGHTLY),
         ),
         Claim("F1 rises with ε on adaptive, BayesGap's aside", _F1, f1_rises(by_epsilon, all_but_bayesgap)),
-        Claim("BayesGap does best at ε = 0.2", _F1, f1_peaks(by_epsilon, BAYESGAP, 0.2)),
+        Claim(f"BayesGap does best at ε = {_BAYESGAP_PEAK}", _F1, f1_peaks(by_epsilon, BAYESGAP, _BAYESGAP_PEAK)),
         Claim(
             f"G's and XY's F1 are similar ({_SLIGHTLY}) on adaptive",
             _F1,
@@ -126,13 +132,13 @@ def _drug_claims(drug: Conditions) -> list[Claim]:
             "XY needs fewer samples than the top-m methods on drug",
             _DRUG,
             below(drug, "samples", XY_BUDGETS, TOP_M),
-            _TRUE_M,
+            caveat=_TRUE_M,
         ),
         Claim(
             "G needs fewer samples than the top-m methods on drug",
             _DRUG,
             below(drug, "samples", G_BUDGETS, TOP_M),
-            _TRUE_M,
+            caveat=_TRUE_M,
         ),
     ]
 
@@ -145,8 +151,8 @@ def _five_times(timed: Conditions) -> Claim:
     return Claim(
         "LinFACT is at least five times faster than every baseline",
         _TIMES,
-        below(timed, "seconds", ours, rivals, times=1 / 5),
-        by_the_papers_figures=tuple(paper.faster(name, methods, 5) for name, methods in ours.items()),
+        below(timed, "seconds", ours, rivals, times=1 / _TIMES_FASTER),
+        by_the_papers_figures=tuple(paper.faster(name, methods, _TIMES_FASTER) for name, methods in ours.items()),
     )
 
 
@@ -155,7 +161,7 @@ def _drug_times(timed: Conditions) -> list[Claim]:
         Claim(
             "LinFACT takes under a minute (a trial) on drug",
             _DRUG_TIMES,
-            between(timed, ["seconds"], _G_AND_XY, -math.inf, 60),
+            between(timed, ["seconds"], _G_AND_XY, -math.inf, _MINUTE),
         ),
         Claim(
             f"The top-m methods take about four times as long (at least {_ABOUT_FOUR}) on drug",
@@ -165,6 +171,6 @@ def _drug_times(timed: Conditions) -> list[Claim]:
         Claim(
             "Lazy TTS takes 30 minutes to LinFACT's one (at least 30 times) on drug",
             _DRUG_TIMES,
-            below(timed, "seconds", _G_AND_XY, only(LAZY_TTS), times=1 / 30),
+            below(timed, "seconds", _G_AND_XY, only(LAZY_TTS), times=1 / _LAZY_MINUTES),
         ),
     ]

@@ -5,8 +5,6 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from linfact_cli.reporting.charts import Chart, Panel
 from linfact_cli.reporting.claims.methods import G_ACTIVE, XY_TIGHT
 from linfact_cli.reporting.figures import charts
@@ -32,8 +30,10 @@ class Shown(NamedTuple):
 def _side_by_side(chart: Chart, _: Run) -> Chart:
     """Samples hardly change with δ, so curves over it are flat. One setting is shown at its ends, several at one δ."""
     panels = chart.with_metrics(["samples"]).panels
-    deltas = np.unique([delta for panel in panels for delta in panel.rows["delta"]])
-    chosen = {*deltas[:1], *deltas[-1:]} if len(panels) == 1 else deltas[:1]
+    if not panels:
+        return Chart("samples_at_delta", [])
+    deltas = {delta for panel in panels for delta in panel.rows["delta"]}
+    chosen = {min(deltas), max(deltas)} if len(panels) == 1 else {min(deltas)}
     narrowed = []
     for (title, rows, metric), delta in itertools.product(panels, sorted(chosen)):
         full_title = (title or chart.title) + swept_title({"delta": delta})

@@ -16,6 +16,7 @@ _TOKEN = re.compile(r'"[^"]*"|\\.|[_*].|\[[^\]]*\]|General|E[+-]|.', re.I | re.S
 _CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=) *([-+]?[\d.]+(?:E[-+]?\d+)?)\]", re.I)
 _DIGITS = re.compile(r"[0#?@]|General", re.I)
 _PUNCTUATION = re.compile(r"[_*[].+|E[+-]|[.,]", re.I | re.S)
+_NUMBER_SECTIONS = 3  # of a format; a fourth is for text
 _COMPARISONS = {
     "<": operator.lt,
     "<=": operator.le,
@@ -58,13 +59,13 @@ class NumberFormat:
 
     def _section_for(self, number: float) -> _Section:
         """Without conditions, they are for positive numbers, negative ones and zero. The last takes what is left."""
-        sections = self._sections[:3]  # a fourth is for text
-        usual = [(">" if len(sections) == 3 else ">=", 0.0), ("<", 0.0)]
-        for section, default in zip(sections[:-1], usual, strict=False):
+        *earlier, last = self._sections[:_NUMBER_SECTIONS]
+        has_one_for_zero = len(self._sections) >= _NUMBER_SECTIONS
+        usual = [(">" if has_one_for_zero else ">=", 0.0), ("<", 0.0)]
+        for section, default in zip(earlier, usual, strict=False):
             comparison, limit = section.condition or default
             if _COMPARISONS[comparison](number, limit):
                 return section
-        last = sections[-1]
         if last.condition and not _COMPARISONS[last.condition[0]](number, last.condition[1]):
             return _section(["General"])
         return last

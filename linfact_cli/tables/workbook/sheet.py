@@ -70,8 +70,9 @@ class SheetReader(Handler):
 
     def page(self) -> Page:
         self._rows.sort(key=itemgetter(0))
-        for area in self._suspects if self._uncomputed else ():
-            self._mark_placeholders(area)
+        if self._uncomputed:
+            for area in self._suspects:
+                self._mark_placeholders(area)
         width = max((len(cells) for _, cells in self._rows), default=0)
         for area in self._merges:
             self._fill(area._replace(right=min(area.right, width - 1)))

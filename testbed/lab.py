@@ -3,10 +3,11 @@
 import csv
 import io
 import json
+from pathlib import Path
 
 import numpy as np
 
-from tests.helpers import succeed, write
+from testbed.command import succeed
 
 
 class Lab:
@@ -46,13 +47,15 @@ def save(rows, name="sheet.csv"):
     writer = csv.DictWriter(text, list(rows[0]))
     writer.writeheader()
     writer.writerows(rows)
-    return write(name, text.getvalue())
+    Path(name).write_text(text.getvalue(), encoding="utf-8")
+    return Path(name)
 
 
 def start(table, means, *options, sigma=1.0, seed=0, failures=0.0, folder="c"):
     """A new campaign on the CSV text `table`, and its lab."""
     lab = Lab(means, sigma, seed=seed, failures=failures, folder=folder)
-    lab.command("new", "--arms", write("arms.csv", table), "--seed", seed, *options)
+    Path("arms.csv").write_text(table, encoding="utf-8")
+    lab.command("new", "--arms", "arms.csv", "--seed", seed, *options)
     return lab
 
 

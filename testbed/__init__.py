@@ -1,0 +1,1 @@
+"""What the tests and the benchmarks share: instances, oracles to compare with, and a simulated lab."""
