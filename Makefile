@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 LINFACT := $(BIN)/linfact
+INSTALL := $(BIN)/pip install --quiet --no-compile --disable-pip-version-check --constraint constraints.txt --editable
 EXPERIMENTS := adaptive static drug runtime drug-runtime budget misspecified glm batch libraries
 # Its tables do not ship. `make reproduce-all DOWNLOAD=1` fetches them.
 OPTIONAL := reactions
@@ -8,7 +9,7 @@ OPTIONAL := reactions
 # The installs skip byte-compiling, so the first import must be allowed to cache it, or every new process pays seconds.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install demo test reproduce-all reference benchmark check-install
+.PHONY: install demo test lint pytest reproduce-all reference benchmark check-install
 
 install: .venv/.installed
 
@@ -19,11 +20,17 @@ demo: install
 	$(LINFACT) run libraries --trials 4 --out results/demo/libraries
 	$(LINFACT) plot results/demo
 
-test: install .venv/.tools
+# Side by side, since on a fresh machine the tests begin by waiting for the compiler.
+test: .venv/.tools
+	$(MAKE) --no-print-directory --jobs 2 lint pytest
+
+lint: .venv/.tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports
 	$(BIN)/mypy
+
+pytest: .venv/.tools
 	$(BIN)/pytest -q --numprocesses auto --maxprocesses 4 --dist worksteal
 
 reproduce-all: install
@@ -40,18 +47,20 @@ reference: reproduce-all
 	done
 	$(LINFACT) report results/reference
 
-benchmark: install .venv/.tools
+benchmark: .venv/.tools
 	$(BIN)/python -m benchmarks
 
 check-install:
 	PYTHON=$(PYTHON) bash .ci/check-install
 
-.venv/.installed: pyproject.toml constraints.txt
-	$(PYTHON) -c 'import sys; sys.exit("linfact needs Python 3.11 or newer: set PYTHON" if sys.version_info < (3, 11) else 0)'
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable .
+.venv/.installed: pyproject.toml constraints.txt | $(BIN)/pip
+	$(INSTALL) .
 	touch $@
 
-.venv/.tools: .venv/.installed
-	$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable '.[cluster,dev]'
-	touch $@
+.venv/.tools: pyproject.toml constraints.txt | $(BIN)/pip
+	$(INSTALL) '.[cluster,dev]'
+	touch .venv/.installed $@
+
+$(BIN)/pip:
+	$(PYTHON) -c 'import sys; sys.exit("linfact needs Python 3.11 or newer: set PYTHON" if sys.version_info < (3, 11) else 0)'
+	$(PYTHON) -m venv .venv

@@ -1,7 +1,7 @@
 """(ST)² (Mason, Jain, Tripathy and Nowak, "Finding All ε-Good Arms in Stochastic Bandits", 2020)."""
 
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -69,8 +69,9 @@ def _thresholds(arms: _Arms, rules: _Rules) -> tuple[float, float]:
 
 @compiled
 def _pull_each_once(arms: _Arms, lever: Lever, noise: np.random.Generator, rules: _Rules) -> None:
+    once: Any = np.int64(1)  # a literal 1 would get a compiled copy of `_pull` to itself
     for arm in range(min(len(arms.names), left(lever))):
-        _pull(arms, lever, noise, rules, arm, 1, arm > 0)
+        _pull(arms, lever, noise, rules, arm, once, arm > 0)
 
 
 @compiled

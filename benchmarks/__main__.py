@@ -2,12 +2,14 @@
 
 import os
 import sys
+from collections.abc import Callable, Iterator
 from functools import partial
 
 # Before NumPy loads, and inherited by the processes that are timed.
 os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
 
-from benchmarks import batching, campaigns, commands, libraries, samples, speed
+from benchmarks import batching, campaigns, commands, libraries, release, samples, speed
+from benchmarks.measure import Row
 
 GROUPS = {
     "baselines": speed.baselines,
@@ -25,7 +27,15 @@ GROUPS = {
     "screening": libraries.screening,
     "certificates": libraries.certificates,
 }
-ON_REQUEST = {f"batching-{name}": partial(batching.costs, name) for name in batching.PLANS}  # an hour in all
+ON_REQUEST: dict[str, Callable[[], Iterator[Row]]] = {
+    f"batching-{name}": partial(batching.costs, name) for name in batching.PLANS
+}  # an hour in all
+ON_REQUEST |= {  # 45 minutes in all
+    "release-first-run": release.first_run,
+    "release-figures": release.figures,
+    "release-workers": release.workers,
+    "release-experiments": release.experiments,
+}
 
 print("| what | measured | target | met |\n|---|---|---|---|")
 for group in sys.argv[1:] or GROUPS:

@@ -12,14 +12,7 @@ def runner() -> Iterator[Row]:
     took = statistics.median(linfact("--help").seconds for _ in range(9))
     yield Row("`linfact --help`", f"{took:.2f} s", "0.3 s", took <= 0.3)
     with TemporaryDirectory() as folder:
-        linfact("run", "smoke", "--out", folder)
-        one, two = (
-            linfact("run", "static", "--trials", 60, "--jobs", jobs, "--out", folder, "--fresh").seconds
-            for jobs in (1, 2)
-        )
-        measured = f"{one / two:.2f} times ({two:.0f} against {one:.0f} s)"
-        yield Row("two workers against one, static at 60 trials", measured, "1.7 times", one >= 1.7 * two)
-
+        linfact("run", "smoke", "--out", folder)  # so that no compiler counts in the memory
         config = Path(folder, "many.yaml")
         config.write_text("settings: [{kind: static, d: 2, gap: 9, instances: 10}]\nalgorithms: [linfact-g]")
         few, many = (

@@ -8,7 +8,7 @@ delta: [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9]  # the paper's
 settings:
   - kind: free-wilson
     contributions: data/sulfonamide.csv  # ours
-    good_arms: 20  # the paper's; here it makes epsilon 0.374
+    good_arms: 20  # the paper's; `linfact describe drug` gives the epsilon that follows
     sigma: 0.41  # ours: the residual of the fit
 algorithms:
   - {name: linfact-g, trials: 300}  # the budget as printed
@@ -17,7 +17,7 @@ algorithms:
   - {name: linfact-xy, label: linfact-xy-tight, pair_radius: tight, trials: 20}  # what the paper's inequality 23 needs
   - linfact-pooled  # this project's own algorithm
   # batch_growth g is ours: after t pulls a decision is repeated max(1, g t) times. 0 is the published algorithm.
-  # At 0.01, lingifa would take about 15% more samples here than at 0.
+  # What it costs is in docs/performance.md, under Batching.
   - {name: lingifa, trials: 20, batch_growth: 0.002}
   - {name: m-lingape, trials: 20, batch_growth: 0.002}
   # The width that their authors prove, instead of their heuristic one. theta_norm bounds the length of theta.

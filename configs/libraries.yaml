@@ -10,7 +10,7 @@ settings:
     path: data/sulfonamide-measurements.csv
     features: [heteroaryl, ortho, para, core3, meta, core6]
     value: activity
-    epsilon: 0.5  # 15 compounds are good
+    epsilon: 0.5  # docs/libraries.md describes the library
     sigma: 0.15
 algorithms:
   - {name: linfact-screen, budget: 384}  # this project's own, as are linfact-pooled and linfact-robust

@@ -1,11 +1,11 @@
 # The libraries experiment on three fully measured reaction tables. They do not ship: add --download once.
 # The files are from the EDBO repository (MIT licence). Their yields count as the true means; the noise is simulated.
-# The experiment is not in the paper, and all values are ours.
+# The experiment is not in the paper, and all values are ours. docs/libraries.md describes the tables.
 name: reactions
 trials: 20
 max_samples: [96, 192, 288, 384]
 settings:
-  # Shields et al., Nature, 2021: 1,728 reactions, of which 18 are good.
+  # Shields et al., Nature, 2021.
   - kind: table
     label: direct_arylation
     path: data/direct_arylation.csv
@@ -16,7 +16,7 @@ settings:
     value: yield
     epsilon: 10
     sigma: 3
-  # Ahneman et al., Science, 2018: 3,955 reactions, of which 71 are good.
+  # Ahneman et al., Science, 2018.
   - kind: table
     label: aryl_amination
     path: data/aryl_amination.csv
@@ -26,7 +26,7 @@ settings:
     value: yield
     epsilon: 10
     sigma: 3
-  # Perera et al., Science, 2018: 3,696 reactions, of which 71 are good.
+  # Perera et al., Science, 2018.
   - kind: table
     label: suzuki
     path: data/suzuki.csv

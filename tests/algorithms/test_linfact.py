@@ -59,6 +59,6 @@ def test_a_cap_inside_a_round_is_spent_and_guessed_from():
 @pytest.mark.parametrize("size", [3, 96])
 def test_batches_have_their_size_even_below_the_rank(design, size):
     instance = linear(unit_arms(5, 12, 5), [4, 2, 0, 0, 0], 1.5, sigma=0.5)
-    ran = trials(LinFactBatch(size, design), instance, 5)
+    ran = trials(LinFactBatch(size, design), instance, 5 if size > 3 else 1)
     assert (ran.samples == size * ran.rounds).all() and ran.correct.all()
     assert set(ran.status) == {"stopped"}

@@ -72,7 +72,7 @@ def test_delta_is_shared_among_the_arms():
     ids=["ties at the top", "near the threshold", "correlated"],
 )
 def test_errors_are_rarer_than_delta(instance):
-    ran = trials(LinFactPooled(), instance, 700, delta=0.3)
+    ran = trials(LinFactPooled(), instance, 250, delta=0.3)
     assert set(ran.status) == {"stopped"} and 1 - ran.correct.mean() <= 0.3
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from linfact_cli.core.linear import least_squares, project, whiten
+from linfact_cli.core.linear import inverse_factor, least_squares, project, whiten
 
 
 @pytest.mark.parametrize("counts", [[1, 2, 3, 4, 5, 6], [10**9, 1, 1, 1, 0, 0], [3, 2, 0, 0, 0, 0]])
@@ -26,3 +26,11 @@ def test_projection_keeps_inner_products():
     projected = project(features)
     assert projected.shape == (5, 2)
     assert projected @ projected.T == pytest.approx(features @ features.T)
+
+
+@pytest.mark.parametrize("rank", [1, 2, 15, 16, 17, 35])
+def test_the_inverse_factor_across_the_bands_of_its_cholesky(rank):
+    rng = np.random.default_rng(rank)
+    features, weights = rng.normal(size=(3 * rank, rank)), rng.uniform(0.5, 1, 3 * rank)
+    expected = np.linalg.inv(np.linalg.cholesky(features.T * weights @ features)).T
+    assert inverse_factor(features, weights) == pytest.approx(expected, abs=1e-12)

@@ -10,7 +10,7 @@ from scipy import stats
 from threadpoolctl import threadpool_info
 
 import linfact_cli
-from linfact_cli.experiment import environment
+from linfact_cli.experiment.trials import environment
 from testbed.command import linfact, refused, succeed
 from tests.helpers import read_rows, untimed, write
 
