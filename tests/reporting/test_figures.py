@@ -145,6 +145,7 @@ def test_a_script_with_no_font_gets_one_warning_and_another_font_is_used_where_t
         pytest.skip("this machine has a font even for Tangut")
     (line,) = succeed("plot", "results").err.splitlines()
     assert "no installed font can draw" in line and "\U00017000 yield" in line and "\U00017001" in line
+    assert "no installed font" in succeed("plot", "results/b").err  # such a figure never counts as up to date
     assert succeed("plot", "results/a", "--format", "svg").err == ""
 
     # DejaVu Sans lacks this hiragana letter, and the STIX fonts that come with matplotlib have it.
