@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 
 # Workers inherit this variable. It names a folder that does not exist yet, and the process that makes it speaks.
 MARKER_VARIABLE = "_LINFACT_COMPILING"
-_WAIT = "Compiling the numerical loops, which takes 5 to 20 seconds."
+_WAIT = "Compiling the numerical loops, which can take up to half a minute."
 _KEPT = "This happens only the first time that each is used after an install."
 _NOT_KEPT = "They cannot be kept for next time: set NUMBA_CACHE_DIR to a folder that you can write to."
 _CLEAR_LINE = "\r\x1b[K"
