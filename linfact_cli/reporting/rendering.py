@@ -34,7 +34,7 @@ class _Order(NamedTuple):
 
     def recipe(self) -> str:
         """A digest of everything that decides how the figure looks."""
-        panels = [(panel.title, panel.metric, panel.rows.to_dict("list")) for panel in self.chart.panels]
+        panels = [(title, metric, list(rows), rows.to_numpy().tolist()) for title, rows, metric in self.chart.panels]
         shown = (self.chart.swept, self.chart.title, panels, list(self.palette.items()))
         return digest(shown, self.settings, _drawing_code())
 
