@@ -133,6 +133,16 @@ def test_each_verdict_follows_its_data(words, names, labels, metric, against):
     assert find({}, words).verdict == NOT_RUN
 
 
+def test_a_time_left_open_by_our_cap_says_so():
+    runs = paper_is_right()
+    assert "cap" not in claims_table([(1, find(runs, "30 minutes"))])
+    move(runs, "drug-runtime", "lazy", "seconds", 19, 21)
+    summary = runs["drug-runtime"].summary
+    summary.loc[summary["algorithm"] == "lazy", "capped"] = 1.0
+    assert find(runs, "30 minutes").verdict == CLOSE
+    assert "Our cap stops Lazy TTS" in claims_table([(1, find(runs, "30 minutes"))])
+
+
 @pytest.mark.parametrize(("words", "labels", "against"), F1_FLIPS)
 def test_the_f1_claims_are_judged_again_at_each_cap(words, labels, against):
     runs = paper_is_right()

@@ -43,6 +43,7 @@ _DRUG, _DRUG_TIMES = "§7.2, Figure 8", "§7.2"
 _G_AND_XY = only(ANY_G, XY)
 _TRUE_M = "They get the true m here. The paper does not say which they got."
 _LAZY_CAVEAT = "Rests on Lazy TTS's constants and on the spread of the threshold, which the paper does not give."
+_LAZY_CAPPED = "Our cap stops Lazy TTS before it ends, which counts against the claim. Its true time is longer."
 
 
 def judge(runs: dict[str, Run]) -> dict[str, list[Claim]]:
@@ -157,6 +158,8 @@ def _five_times(timed: Conditions) -> Claim:
 
 
 def _drug_times(timed: Conditions) -> list[Claim]:
+    lazy_rows = (condition.row(LAZY_TTS) for condition in timed)
+    lazy_is_capped = any(row and row["capped"] > 0 for row in lazy_rows)
     return [
         Claim(
             "LinFACT takes under a minute (a trial) on drug",
@@ -172,5 +175,6 @@ def _drug_times(timed: Conditions) -> list[Claim]:
             "Lazy TTS takes 30 minutes to LinFACT's one (at least 30 times) on drug",
             _DRUG_TIMES,
             below(timed, "seconds", _G_AND_XY, only(LAZY_TTS), times=1 / _LAZY_MINUTES),
+            caveat=_LAZY_CAPPED if lazy_is_capped else "",
         ),
     ]
