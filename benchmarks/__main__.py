@@ -30,7 +30,7 @@ GROUPS = {
 ON_REQUEST: dict[str, Callable[[], Iterator[Row]]] = {
     f"batching-{name}": partial(batching.costs, name) for name in batching.PLANS
 }  # an hour in all
-ON_REQUEST |= {  # 45 minutes in all
+ON_REQUEST |= {  # half an hour in all
     "release-first-run": release.first_run,
     "release-figures": release.figures,
     "release-workers": release.workers,

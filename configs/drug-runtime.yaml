@@ -10,7 +10,7 @@ algorithms:
   - linfact-xy
   - lingifa
   - m-lingape
-  # These would take minutes for a trial. They stop at a cap, and their time is then a lower limit.
+  # These are too slow to finish here (see docs/performance.md). They stop at a cap, and their time is a lower limit.
   - {name: lingifa, label: lingifa-proved, confidence: frequentist, theta_norm: 6, max_samples: 3e4, trials: 4}
   - {name: m-lingape, label: m-lingape-proved, confidence: frequentist, theta_norm: 6, max_samples: 3e4, trials: 4}
   - {name: lazy-tts, max_samples: 3e5, trials: 4}
